@@ -1,0 +1,36 @@
+"""Constants as SQL."""
+
+from pigout_streaming.model.expressions import Literal
+from pigout_streaming.model.types import Scalar, Type
+from pigout_streaming.sql.types import sql_type
+
+
+def text_literal(text: str) -> str:
+    """SQL for any string. Half a surrogate pair becomes `?`, as it does when Java writes it."""
+    data = text.encode(errors="replace")
+    if b"\0" in data:
+        return f"decode({bytes_literal(data)})"
+    return "'" + data.decode().replace("'", "''") + "'"
+
+
+def bytes_literal(data: bytes) -> str:
+    spelled = "".join(chr(byte) if 32 <= byte < 127 and byte not in b"'\"\\" else f"\\x{byte:02X}" for byte in data)
+    return f"'{spelled}'::BLOB"
+
+
+def null_literal(type_: Type) -> str:
+    return f"NULL::{sql_type(type_)}"
+
+
+def literal_sql(literal: Literal) -> str:
+    text, type_ = literal.text, literal.type
+    if text is None:
+        return null_literal(type_)
+    match type_:
+        case Scalar.CHARARRAY:
+            return f"{text_literal(text)}::VARCHAR"
+        case Scalar.BYTEARRAY:
+            return bytes_literal(text.encode(errors="replace"))
+        case Scalar.INT | Scalar.LONG:
+            text = str(int(text))
+    return f"{text_literal(text)}::{sql_type(type_)}"
