@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from inspect import Parameter, Signature
 from itertools import count
 from typing import Any
 
@@ -52,6 +53,9 @@ class PythonFunctions:
             values = map(function, *map(python_values, columns, parameters))
             return pa.array(list(values), result_type)
 
+        # DuckDB counts a function's parameters, and would count `*columns` as one.
+        declared = [Parameter(f"column{index}", Parameter.POSITIONAL_ONLY) for index in range(len(parameters))]
+        vars(apply)["__signature__"] = Signature(declared)
         name = f"python_{next(_numbers)}"
         self._connection.create_function(
             name,
