@@ -1,0 +1,38 @@
+"""Pig's built-in functions: how a call is typed, and the SQL that computes it. One family a file."""
+
+from collections.abc import Iterable, Sequence
+
+from pigout_streaming.builtins import aggregates, maps, patterns, sizes
+from pigout_streaming.builtins.contract import PythonCalls, Value
+from pigout_streaming.builtins.function import Invocation
+from pigout_streaming.builtins.maps import map_entries
+from pigout_streaming.builtins.not_built import NOT_BUILT
+from pigout_streaming.builtins.patterns import bind_matches
+from pigout_streaming.model.expressions import Call
+
+__all__ = ["NOT_BUILT", "bind_call", "bind_matches", "call_sql", "is_volatile", "map_entries", "names"]
+
+_FUNCTIONS = aggregates.FUNCTIONS | sizes.FUNCTIONS
+_WRITERS = {name: function.write for name, function in _FUNCTIONS.items() if function.write} | {
+    maps.ENTRIES: maps.entries_sql,
+}
+
+
+def names() -> Iterable[str]:
+    return _FUNCTIONS.keys()
+
+
+def bind_call(name: str, arguments: Sequence[Value]) -> Value:
+    """Raises KeyError if no function has the name, and BadCall if the arguments do not fit."""
+    short = name.removeprefix("org.apache.pig.builtin.")
+    return _FUNCTIONS[short].bind(short, arguments)
+
+
+def is_volatile(function: str) -> bool:
+    """Whether two calls with the same arguments may differ, so that a call must not be copied or shared."""
+    return function == "RANDOM"
+
+
+def call_sql(call: Call, arguments: Sequence[str], python: PythonCalls) -> str:
+    """SQL for a call, given SQL for its arguments that is cheap to repeat."""
+    return f"({_WRITERS[call.function](Invocation(call, arguments, python))})"

@@ -1,0 +1,68 @@
+"""What a built-in function is made of: a way to bind a call, and a way to write the bound call as SQL."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, wraps
+from typing import Any, TypeAlias
+
+from pigout_streaming.builtins.contract import PythonCalls, Value
+from pigout_streaming.model.expressions import Call, Literal
+
+
+class NoAnswer(Exception):
+    """Raised by a function's Python definition where Pig counts a warning and gives null."""
+
+
+@dataclass(frozen=True)
+class Invocation:
+    """A call that is being written as SQL."""
+
+    call: Call
+    arguments: Sequence[str]
+    python: PythonCalls
+
+    def constant(self, index: int) -> str | None:
+        """The text of an argument that the script spells out, unless it is null."""
+        argument = self.call.arguments[index]
+        return argument.text if isinstance(argument, Literal) else None
+
+    def in_python(self, definition: Callable[..., Any]) -> str:
+        """SQL that gives the call's arguments to `definition`, or is null if one of them is."""
+        typed = [(sql, argument.type) for sql, argument in zip(self.arguments, self.call.arguments, strict=True)]
+        return self.python.call(_guarded(definition, self.call.function, self.python.warn), typed, self.call.type)
+
+    def shortcut(self, condition: str, sql: str, definition: Callable[..., Any]) -> str:
+        """`sql` for the rows that meet `condition`, null where the condition is null, and Python for the rest."""
+        return f"CASE {condition} WHEN true THEN {sql} WHEN false THEN {self.in_python(definition)} END"
+
+
+Binder: TypeAlias = Callable[[str, Sequence[Value]], Value]
+"""Takes the function's short name and its arguments."""
+Writer: TypeAlias = Callable[[Invocation], str]
+
+
+@dataclass(frozen=True)
+class Function:
+    bind: Binder
+    write: Writer | None = None
+    """None if binding always expands the function into other expressions."""
+
+
+def in_python(definition: Callable[..., Any]) -> Writer:
+    return lambda invocation: invocation.in_python(definition)
+
+
+# Cached, so that the compiler sees one function however often a script calls it.
+@lru_cache(maxsize=256)
+def _guarded(definition: Callable[..., Any], name: str, warn: Callable[[str], None]) -> Callable[..., Any]:
+    @wraps(definition)
+    def guarded(*values: Any) -> Any:
+        if None in values:
+            return None
+        try:
+            return definition(*values)
+        except NoAnswer as reason:
+            warn(f"{name} gave null: {reason}")
+            return None
+
+    return guarded
