@@ -25,7 +25,7 @@ class PigRun:
 
     def causes(self) -> list[str]:
         """The few lines of Pig's long log that say why it failed."""
-        return [line[:300] for line in self.log.splitlines() if re.search(r"ERROR|Exception:|^<", line)][:3]
+        return [line[:300] for line in self.log.splitlines() if re.search(r"\bERROR|Exception:|^<", line)][:3]
 
 
 @dataclass(frozen=True)
