@@ -2,7 +2,17 @@
 
 from collections.abc import Iterable, Sequence
 
-from pigout_streaming.builtins import aggregates, maps, patterns, sizes
+from pigout_streaming.builtins import (
+    aggregates,
+    bags,
+    constructors,
+    maps,
+    mathematics,
+    patterns,
+    sizes,
+    sprintf,
+    strings,
+)
 from pigout_streaming.builtins.contract import PythonCalls, Value
 from pigout_streaming.builtins.function import Invocation
 from pigout_streaming.builtins.maps import map_entries
@@ -12,9 +22,23 @@ from pigout_streaming.model.expressions import Call
 
 __all__ = ["NOT_BUILT", "bind_call", "bind_matches", "call_sql", "is_volatile", "map_entries", "names"]
 
-_FUNCTIONS = aggregates.FUNCTIONS | sizes.FUNCTIONS
-_WRITERS = {name: function.write for name, function in _FUNCTIONS.items() if function.write} | {
-    maps.ENTRIES: maps.entries_sql,
+_FUNCTIONS = {
+    **aggregates.FUNCTIONS,
+    **bags.FUNCTIONS,
+    **constructors.FUNCTIONS,
+    **maps.FUNCTIONS,
+    **mathematics.FUNCTIONS,
+    **patterns.FUNCTIONS,
+    **sizes.FUNCTIONS,
+    **sprintf.FUNCTIONS,
+    **strings.FUNCTIONS,
+}
+_WRITERS = {
+    **{name: function.write for name, function in _FUNCTIONS.items() if function.write},
+    # The calls that binding makes, and that a script cannot name.
+    **maps.WRITERS,
+    **patterns.WRITERS,
+    **sprintf.WRITERS,
 }
 
 

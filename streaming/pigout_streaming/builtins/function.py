@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, wraps
 from typing import Any, TypeAlias
 
 from pigout_streaming.builtins.contract import PythonCalls, Value
@@ -29,7 +28,7 @@ class Invocation:
     def in_python(self, definition: Callable[..., Any]) -> str:
         """SQL that gives the call's arguments to `definition`, or is null if one of them is."""
         typed = [(sql, argument.type) for sql, argument in zip(self.arguments, self.call.arguments, strict=True)]
-        return self.python.call(_guarded(definition, self.call.function, self.python.warn), typed, self.call.type)
+        return self.python.call(_Guarded(definition, self.call.function, self.python.warn), typed, self.call.type)
 
     def shortcut(self, condition: str, sql: str, definition: Callable[..., Any]) -> str:
         """`sql` for the rows that meet `condition`, null where the condition is null, and Python for the rest."""
@@ -52,17 +51,24 @@ def in_python(definition: Callable[..., Any]) -> Writer:
     return lambda invocation: invocation.in_python(definition)
 
 
-# Cached, so that the compiler sees one function however often a script calls it.
-@lru_cache(maxsize=256)
-def _guarded(definition: Callable[..., Any], name: str, warn: Callable[[str], None]) -> Callable[..., Any]:
-    @wraps(definition)
-    def guarded(*values: Any) -> Any:
+def in_sql(template: str) -> Writer:
+    """Writes `template` with the arguments in the places `{0}`, `{1}` and so on."""
+    return lambda invocation: template.format(*invocation.arguments)
+
+
+@dataclass(frozen=True)
+class _Guarded:
+    """Compares by value, so that the compiler sees one function however often a script calls it."""
+
+    definition: Callable[..., Any]
+    name: str
+    warn: Callable[[str], None]
+
+    def __call__(self, *values: Any) -> Any:
         if None in values:
             return None
         try:
-            return definition(*values)
+            return self.definition(*values)
         except NoAnswer as reason:
-            warn(f"{name} gave null: {reason}")
+            self.warn(f"{self.name} gave null: {reason}")
             return None
-
-    return guarded

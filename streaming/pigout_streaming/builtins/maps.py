@@ -1,20 +1,49 @@
 """The functions that take a map apart."""
 
-from pigout_streaming.builtins.contract import Value
-from pigout_streaming.builtins.function import Invocation
-from pigout_streaming.builtins.signatures import called
-from pigout_streaming.model.types import BagType, Field, MapType, Scalar, TupleType
+from collections.abc import Sequence
 
-ENTRIES = "map entries"
+from pigout_streaming.builtins.contract import Value
+from pigout_streaming.builtins.function import Function, Invocation, Writer
+from pigout_streaming.builtins.signatures import called, misfit
+from pigout_streaming.model.expressions import BagDistinct, BagMap, GetField, Item, MakeTuple, bag_type
+from pigout_streaming.model.types import BagType, Field, MapType, Scalar, TupleType, tuple_of
+
+_ENTRIES = "map entries"
 
 
 def map_entries(value: Value) -> Value:
     """A map as a bag of (key, value), which is how FLATTEN sees it."""
     assert isinstance(value.type, MapType)
     entries = BagType(TupleType((Field("key", Scalar.CHARARRAY), Field("value", value.type.value))))
-    return Value(called(ENTRIES, [value.expr], entries).expr, entries, value.name)
+    return Value(called(_ENTRIES, [value.expr], entries).expr, entries, value.name)
 
 
-def entries_sql(invocation: Invocation) -> str:
+def _entries_sql(invocation: Invocation) -> str:
     (owner,) = invocation.arguments
     return f"list_transform(map_entries({owner}), lambda entry: struct_pack(f0 := entry.key, f1 := entry.value))"
+
+
+def _keys(name: str, arguments: Sequence[Value]) -> Value:
+    return _side(name, arguments, 0)
+
+
+def _values(name: str, arguments: Sequence[Value]) -> Value:
+    return _side(name, arguments, 1)
+
+
+def _distinct_values(name: str, arguments: Sequence[Value]) -> Value:
+    values = _values(name, arguments)
+    return Value(BagDistinct(values.expr), values.type)
+
+
+def _side(name: str, arguments: Sequence[Value], index: int) -> Value:
+    match arguments:
+        case [Value(_, MapType(value)) as owner]:
+            entries = map_entries(owner).expr
+            side = BagMap(entries, MakeTuple((GetField(Item(bag_type(entries).item), index),)))
+            return Value(side, BagType(tuple_of((Scalar.CHARARRAY, value)[index])))
+    raise misfit(name, arguments, "one map")
+
+
+FUNCTIONS = {"KEYSET": Function(_keys), "VALUELIST": Function(_values), "VALUESET": Function(_distinct_values)}
+WRITERS: dict[str, Writer] = {_ENTRIES: _entries_sql}

@@ -42,6 +42,12 @@ def cast(expression: Expr, wanted: Type) -> Expr:
     return Cast(expression, unnamed(wanted))
 
 
+def as_text(expression: Expr) -> Expr:
+    """Any value as Java's `toString` spells it."""
+    scalar = expression if isinstance(expression.type, Scalar) else cast(expression, Scalar.BYTEARRAY)
+    return cast(scalar, Scalar.CHARARRAY)
+
+
 def misfit(name: str, arguments: Sequence[Value], wanted: str) -> BadCall:
     return BadCall(f"{name} takes {wanted}, not ({', '.join(kind(argument.type) for argument in arguments)})")
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pigout_streaming.builtins.contract import Value
 from pigout_streaming.builtins.function import Function, Invocation
 from pigout_streaming.builtins.signatures import called, misfit
+from pigout_streaming.builtins.utf16 import length_sql
 from pigout_streaming.model.expressions import Compare, Conditional, Count, IsNull, Literal, null
 from pigout_streaming.model.types import NUMBERS, BagType, MapType, Scalar, TupleType
 
@@ -34,12 +35,6 @@ def _size_sql(invocation: Invocation) -> str:
         case MapType():
             return f"CAST(cardinality({owner}) AS BIGINT)"
     return f"len({owner})"
-
-
-def length_sql(text: str) -> str:
-    """Java's length of a string, in which a character beyond U+FFFF counts twice."""
-    doubled = rf"length(regexp_replace({text}, '[\x{{10000}}-\x{{10FFFF}}]', '..', 'g'))"
-    return f"CASE WHEN strlen({text}) - length({text}) < 3 THEN length({text}) ELSE {doubled} END"
 
 
 def _is_empty(name: str, arguments: Sequence[Value]) -> Value:

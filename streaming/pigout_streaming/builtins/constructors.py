@@ -1,0 +1,93 @@
+"""TOTUPLE, TOBAG and TOMAP. Values of different types are held as bytearrays."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pigout_streaming.builtins.contract import Value
+from pigout_streaming.builtins.function import Function, NoAnswer, in_python
+from pigout_streaming.builtins.signatures import called, cast, misfit
+from pigout_streaming.model.expressions import (
+    BagMap,
+    Expr,
+    GetField,
+    Item,
+    MakeBag,
+    MakeMap,
+    MakeTuple,
+    Splice,
+    bag_type,
+    tuple_type,
+)
+from pigout_streaming.model.types import (
+    OPEN_TUPLE,
+    BagType,
+    Field,
+    MapType,
+    Scalar,
+    TupleType,
+    alike,
+    field_type,
+    tuple_of,
+)
+
+_KEYS = (Scalar.CHARARRAY, Scalar.BYTEARRAY)
+_MAP_ARGUMENTS = "chararray keys and their values in turn, or one bag of (key, value)"
+
+
+def _to_tuple(_: str, arguments: Sequence[Value]) -> Value:
+    if not arguments:
+        return Value(Splice(()), OPEN_TUPLE)
+    fields = tuple(Field(argument.name, argument.type) for argument in arguments)
+    return Value(MakeTuple(tuple(argument.expr for argument in arguments)), TupleType(fields))
+
+
+def _to_bag(_: str, arguments: Sequence[Value]) -> Value:
+    items = tuple(as_tuple(argument.expr) for argument in arguments)
+    if not _one_type(arguments):
+        return Value(MakeBag(tuple(map(opened, items)), BagType(OPEN_TUPLE)), BagType(OPEN_TUPLE))
+    first = arguments[0].type
+    item = first if isinstance(first, TupleType) else tuple_of(first)
+    return Value(MakeBag(items, BagType(tuple_type(items[0]))), BagType(item))
+
+
+def as_tuple(value: Expr) -> Expr:
+    return value if isinstance(value.type, TupleType) else MakeTuple((value,))
+
+
+def opened(item: Expr) -> Expr:
+    return item if item.type == OPEN_TUPLE else Splice((item,))
+
+
+def _to_map(name: str, arguments: Sequence[Value]) -> Value:
+    match arguments:
+        case [Value(bag, BagType(item))] if item.fields is None or len(item.fields) == 2:
+            if field_type(item, 0) not in _KEYS:
+                raise misfit(name, arguments, _MAP_ARGUMENTS)
+            pair = Item(bag_type(bag).item)
+            pairs = BagMap(bag, MakeTuple((cast(GetField(pair, 0), Scalar.CHARARRAY), GetField(pair, 1))))
+            return called(name, [pairs], MapType(field_type(item, 1)))
+    keys, values = arguments[::2], arguments[1::2]
+    if not keys or len(keys) != len(values) or any(key.type not in _KEYS for key in keys):
+        raise misfit(name, arguments, _MAP_ARGUMENTS)
+    shared = values[0].type if _one_type(values) else Scalar.BYTEARRAY
+    held = tuple(cast(value.expr, shared) for value in values)
+    entries = MakeMap(tuple(cast(key.expr, Scalar.CHARARRAY) for key in keys), held, MapType(held[0].type))
+    return Value(entries, MapType(shared))
+
+
+def _map_of_pairs(pairs: list[tuple[str | None, Any]]) -> dict[str | None, Any]:
+    entries = dict(pairs)
+    if None in entries:
+        raise NoAnswer("a key is null")
+    return entries
+
+
+def _one_type(values: Sequence[Value]) -> bool:
+    return bool(values) and all(alike(value.type, values[0].type) for value in values)
+
+
+FUNCTIONS = {
+    "TOBAG": Function(_to_bag),
+    "TOMAP": Function(_to_map, in_python(_map_of_pairs)),
+    "TOTUPLE": Function(_to_tuple),
+}
