@@ -1,0 +1,27 @@
+"""Compiles a row of expressions to a SELECT."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from duckdb import DuckDBPyConnection
+
+from pigout_streaming.model.expressions import Expr
+from pigout_streaming.sql.python_calls import PythonFunctions
+from pigout_streaming.sql.scope import Scope
+from pigout_streaming.sql.traits import Traits
+from pigout_streaming.sql.translate import Translator
+
+
+class Compiler:
+    """Writes SQL for one connection, and registers there the Python functions that the SQL calls."""
+
+    def __init__(self, connection: DuckDBPyConnection) -> None:
+        self._python = PythonFunctions(connection)
+        self.warnings: Counter[str] = self._python.warnings
+        """How often each warning has come up while the SQL ran."""
+
+    def select(self, values: Sequence[Expr], source: str) -> str:
+        """A SELECT of `values` as columns c0, c1, ... over the columns c0, c1, ... of `source`, in its row order."""
+        scope = Scope(self._python)
+        translator = Translator(scope, Traits(values))
+        return scope.select([translator.sql(value) for value in values], source)

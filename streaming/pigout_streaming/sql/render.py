@@ -1,0 +1,96 @@
+"""The text that PigStorage writes for a value."""
+
+from pigout_streaming.model.types import BagType, MapType, Scalar, TupleType, Type
+from pigout_streaming.sql.java_reals import double_text, float_text
+from pigout_streaming.sql.scope import Scope
+from pigout_streaming.sql.tuples import get_field, unless_null
+
+
+def render_bytes(scope: Scope, value: str, type_: Type) -> str:
+    """`value` must be cheap to repeat."""
+    if type_ is Scalar.BYTEARRAY:
+        return value
+    # DuckDB cannot join a list of blobs, so raw bytes travel as the \xNN escapes of its casts to and from text.
+    if _holds_bytes(type_):
+        return f"({_text(scope, value, type_, escaped=True)})::BLOB"
+    return f"encode({_text(scope, value, type_, escaped=False)})"
+
+
+def render_scalar(scope: Scope, value: str, type_: Scalar) -> str:
+    """Java's text for a number or a boolean that is cheap to repeat."""
+    text, size = f"{value}::VARCHAR", f"abs({value})"
+    if type_ not in (Scalar.FLOAT, Scalar.DOUBLE):
+        return text
+    plain = f"WHEN {value} IS NULL OR {value} = 0 OR {size} >= 1e-3 AND {size} < 1e7 THEN {text}"
+    if type_ is Scalar.FLOAT:
+        return f"CASE {plain} ELSE {scope.python.call(float_text, [(value, type_)], Scalar.CHARARRAY)} END"
+    # In this range Java's digits are the shortest, as DuckDB's are, and only the notation differs.
+    scientific = scope.branch(lambda inner: _scientific(inner.bind(text)))
+    exact = scope.python.call(double_text, [(value, type_)], Scalar.CHARARRAY)
+    return f"CASE {plain} WHEN {size} BETWEEN 1e-7 AND 1e15 THEN {scientific} ELSE {exact} END"
+
+
+def _scientific(text: str) -> str:
+    """Respells DuckDB's `12345678.9`, `0.00012` or `1.2e-05`."""
+    digits = rf"regexp_replace(replace({text}, '.', ''), '^(-?)0*(\d)(\d+?)0*(e.*)?$', '\1\2.\3E')"
+    single = rf"regexp_replace(replace({text}, '.', ''), '^(-?)0*(\d).*', '\1\2.0E')"
+    is_single = rf"regexp_full_match({text}, '-?(0\.000\d|\de.*)')"
+    exponent = (
+        f"CASE WHEN contains({text}, 'e') THEN {text}[-3:]::INTEGER WHEN instr({text}, '.') < 4 THEN -4 "
+        f"ELSE instr({text}, '.') - starts_with({text}, '-')::INTEGER - 2 END"
+    )
+    return f"CASE WHEN {is_single} THEN {single} ELSE {digits} END || {exponent}"
+
+
+def _text(scope: Scope, value: str, type_: Type, escaped: bool) -> str:
+    def part(inner: Scope, sql: str, part_type: Type) -> str:
+        return _text(inner, sql, part_type, escaped)
+
+    def joined(brackets: str, items: str) -> str:
+        return unless_null(value, f"concat('{brackets[0]}', list_string_agg({items}), '{brackets[1]}')")
+
+    match type_:
+        case Scalar.BYTEARRAY:
+            return f"{value}::VARCHAR"
+        case Scalar.CHARARRAY:
+            return f"encode({value})::VARCHAR" if escaped else value
+        case Scalar():
+            return render_scalar(scope, value, type_)
+        case TupleType(fields):
+            if fields is None:
+                return joined("()", scope.each(value, lambda _, field: f"concat({field}::VARCHAR)"))
+            texts = (part(scope, get_field(value, type_, index), field.type) for index, field in enumerate(fields))
+            return unless_null(value, "concat('(', " + ", ',', ".join(texts) + ", ')')")
+        case BagType(item):
+            return joined("{}", scope.each(value, lambda inner, each: f"concat({part(inner, each, item)})"))
+        case MapType(value_type):
+
+            def entry(inner: Scope, each: str) -> str:
+                key = part(inner, f"({each}).key", Scalar.CHARARRAY)
+                return f"concat({key}, '#', {part(inner, f'({each}).value', value_type)})"
+
+            entries = scope.each(f"map_entries({value})", entry)
+            return joined("[]", f"list_select({entries}, {_hash_order(scope, value)})")
+
+
+def _hash_order(scope: Scope, value: str) -> str:
+    """The positions of a map's entries, in the order of a java.util.HashMap that they were put into."""
+    buckets = f"(1::BIGINT << ceil(log2(greatest(cardinality({value}), 12) / 0.75))::BIGINT)"
+    surrogates = "31 * (55232 + (code >> 10)) + 56320 + (code & 1023)"
+    step = f"lambda total, code: CASE WHEN code < 65536 THEN 31 * total + code ELSE 961 * total + {surrogates} END"
+
+    def place(inner: Scope, key: str, position: str) -> str:
+        codes = inner.each(f"string_split({key}, '')", lambda _, letter: f"greatest(unicode({letter}), 0)::BIGINT")
+        code = inner.bind(f"list_reduce({codes}, {step} & {2**32 - 1}, 0::BIGINT)")
+        return f"((xor({code}, {code} >> 16) & ({buckets} - 1)) << 32) + {position}"
+
+    return f"list_grade_up(list_transform(map_keys({value}), {scope.indexed_function(place)}))"
+
+
+def _holds_bytes(type_: Type) -> bool:
+    match type_:
+        case TupleType(fields):
+            return fields is None or any(_holds_bytes(field.type) for field in fields)
+        case BagType(inner) | MapType(inner):
+            return _holds_bytes(inner)
+    return type_ is Scalar.BYTEARRAY

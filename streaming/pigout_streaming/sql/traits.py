@@ -1,0 +1,68 @@
+"""What decides where an expression's SQL may be put: whether it may be shared, repeated or computed early."""
+
+from collections import Counter
+from collections.abc import Iterable
+from enum import Flag, auto
+
+from pigout_streaming import builtins
+from pigout_streaming.model import expressions as e
+from pigout_streaming.model.traversal import children
+from pigout_streaming.sql.arithmetic import is_widening
+
+
+class Trait(Flag):
+    READS_ITEM = auto()
+    VOLATILE = auto()
+    """Each occurrence has a value of its own."""
+    FALLIBLE = auto()
+    """It may fail the task, so it is computed only for the rows for which Pig would compute it."""
+
+
+class Traits:
+    """The traits of some expressions and of all their parts."""
+
+    def __init__(self, expressions: Iterable[e.Expr]) -> None:
+        self._traits: dict[e.Expr, Trait] = {}
+        self._uses: Counter[e.Expr] = Counter()
+        for expression in expressions:
+            self._visit(expression)
+
+    def of(self, expression: e.Expr) -> Trait:
+        return self._traits[expression]
+
+    def is_repeated(self, expression: e.Expr) -> bool:
+        return self._uses[expression] > 1
+
+    def _visit(self, expression: e.Expr) -> Trait:
+        self._uses[expression] += 1
+        if expression not in self._traits:
+            traits = _own_traits(expression)
+            for child in children(expression):
+                traits |= self._visit(child)
+            if isinstance(expression, e.BagOperation):
+                traits = traits & ~Trait.READS_ITEM | self._traits[expression.bag]
+            self._traits[expression] = traits
+        return self._traits[expression]
+
+
+def _own_traits(expression: e.Expr) -> Trait:
+    match expression:
+        case e.Item():
+            return Trait.READS_ITEM
+        case e.Call(function) if builtins.is_volatile(function):
+            return Trait.VOLATILE
+        case e.Call() | e.Arithmetic("%"):
+            return Trait.FALLIBLE
+    return Trait(0)
+
+
+def is_cheap(expression: e.Expr) -> bool:
+    """Whether its SQL is about as short and as quick as a name."""
+    match expression:
+        case e.Column() | e.Item() | e.Literal():
+            return True
+        case e.GetField(owner):
+            return is_cheap(owner)
+        case e.Cast(value, type_):
+            return is_widening(value.type, type_) and is_cheap(value)
+    return False
