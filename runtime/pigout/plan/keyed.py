@@ -1,0 +1,134 @@
+"""Lowers GROUP, COGROUP and JOIN, which bring rows together by key."""
+
+import typing
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pigout.errors import suggestion
+from pigout.latin import syntax
+from pigout.plan.casts import common_type, converted
+from pigout.plan.describe import type_phrase
+from pigout.plan.nodes import Node, Origin
+from pigout.plan.rows import Relation, Spread, tuple_value
+from pigout.source import SourceError
+from pigout_streaming.builtins.contract import Value
+from pigout_streaming.model.expressions import Column, Compare, Count, Expr, Literal, MakeTuple, Splice, columns
+from pigout_streaming.model.operators import Filter, Group, Join
+from pigout_streaming.model.types import OPEN_TUPLE, BagType, Field, Scalar, TupleType
+
+_JoinHint = typing.Literal["replicated", "skewed", "merge"] | None
+_JOIN_HINTS: dict[str, _JoinHint] = {
+    "replicated": "replicated",
+    "repl": "replicated",
+    "skewed": "skewed",
+    "merge": "merge",
+    "hash": None,
+    "default": None,
+}
+
+
+@dataclass(frozen=True)
+class KeyedInput:
+    written: syntax.Keyed
+    relation: Relation
+    keys: Sequence[Value | Spread]
+
+
+def lower_group(group: syntax.Group, inputs: Sequence[KeyedInput], origin: Origin) -> tuple[Node, TupleType]:
+    if group.hint:
+        _check_hint(group.hint, "GROUP", known=["regular"], not_built=["collected", "merge"])
+    _require_distinct_aliases(inputs)
+    keys = [each[0] if len(each) == 1 else tuple_value(each) for each in _aligned_keys(inputs)]
+    operator = Group(tuple(key.expr for key in keys), tuple(each.relation.row.whole for each in inputs))
+    node = Node(operator, tuple(each.relation.node for each in inputs), origin, group.parallel)
+    for index, each in enumerate(inputs, start=1):
+        if each.written.inner:
+            has_rows = Compare(">", Count(Column(index, node.types[index])), Literal("0", Scalar.LONG))
+            node = Node(Filter(has_rows), (node,), origin)
+    bags = (Field(each.relation.alias, BagType(each.relation.schema)) for each in inputs)
+    return node, TupleType((Field("group", keys[0].type), *bags))
+
+
+def lower_join(join: syntax.Join, inputs: Sequence[KeyedInput], origin: Origin) -> tuple[Node, TupleType]:
+    hint = _join_hint(join)
+    _require_distinct_aliases(inputs)
+    padded = {"inner": [], "left": inputs[1:], "right": inputs[:1], "full": inputs}[join.keep]
+    for each in padded:
+        if each.relation.schema.fields is None:
+            message = f"an outer join fills {each.relation.row.label} with nulls, so it needs a schema; add AS"
+            raise SourceError(message, each.written.input.span)
+    first_keys, *other_keys = (tuple(key.expr for key in keys) for keys in _aligned_keys(inputs))
+    node = inputs[0].relation.node
+    for each, keys in zip(inputs[1:], other_keys, strict=True):
+        node = Node(Join(first_keys, keys, join.keep, hint), (node, each.relation.node), origin, join.parallel)
+    relations = [each.relation for each in inputs]
+    if any(each.schema.fields is None for each in relations):
+        return node.project([_spliced(relations, node)]), OPEN_TUPLE
+    fields = (
+        Field(f"{each.alias}::{field.name}" if each.alias and field.name else field.name, field.type)
+        for each in relations
+        for field in each.schema.fields or ()
+    )
+    return node, TupleType(tuple(fields))
+
+
+def _spliced(relations: Sequence[Relation], joined: Node) -> Expr:
+    remaining = iter(columns(joined.types))
+    parts: list[Expr] = []
+    for each in relations:
+        own = tuple(next(remaining) for _ in each.node.types)
+        parts.append(own[0] if each.schema.fields is None else MakeTuple(own))
+    return Splice(tuple(parts))
+
+
+def _aligned_keys(inputs: Sequence[KeyedInput]) -> list[list[Value]]:
+    """Each input's keys, cast to the types that all inputs share."""
+    keys = [_key_values(each) for each in inputs]
+    types = [key.type for key in keys[0]]
+    for each, own in zip(inputs[1:], keys[1:], strict=True):
+        if len(own) != len(types):
+            message = f"every input needs as many keys as the first, which has {len(types)}; this has {len(own)}"
+            raise SourceError(message, each.written.span)
+        for index, key in enumerate(own):
+            if (common := common_type(types[index], key.type)) is None:
+                found = f"this key is {type_phrase(key.type)}, and an earlier input's is {type_phrase(types[index])}"
+                written = each.written.keys[index] if len(each.written.keys) == len(own) else each.written
+                raise SourceError(f"{found}; cast one to the other's type", written.span)
+            types[index] = common
+    return [
+        [Value(converted(key.expr, type_), type_, key.name) for key, type_ in zip(own, types, strict=True)]
+        for own in keys
+    ]
+
+
+def _key_values(keyed: KeyedInput) -> list[Value]:
+    values = [key for key in keyed.keys if isinstance(key, Value)]
+    if any(isinstance(value.type, BagType) for value in values) and len(values) == 1:
+        raise SourceError("a bag cannot be a key; FLATTEN it first", keyed.written.keys[0].span)
+    return values if len(values) == len(keyed.keys) else [tuple_value(keyed.keys)]
+
+
+def _require_distinct_aliases(inputs: Sequence[KeyedInput]) -> None:
+    seen = set()
+    for each in inputs:
+        if (alias := each.relation.alias) and alias in seen:
+            fix = f"make a second relation with `other = FOREACH {alias} GENERATE *;`"
+            raise SourceError(f"`{alias}` is an input twice, so its fields would clash; {fix}", each.written.input.span)
+        seen.add(alias)
+
+
+def _join_hint(join: syntax.Join) -> _JoinHint:
+    if join.hint is None:
+        return None
+    _check_hint(join.hint, "JOIN", known=list(_JOIN_HINTS), not_built=["bloom", "merge-sparse"])
+    hint = _JOIN_HINTS[join.hint.value.lower()]
+    if hint == "replicated" and join.keep in ("right", "full"):
+        raise SourceError("a replicated join is inner or LEFT; swap the inputs, or leave out USING", join.hint.span)
+    return hint
+
+
+def _check_hint(hint: syntax.Text, operator: str, known: list[str], not_built: list[str]) -> None:
+    if hint.value.lower() in not_built:
+        raise SourceError(f"{operator} USING '{hint.value}' is not supported yet; leave out USING", hint.span)
+    if hint.value.lower() not in known:
+        raise SourceError(f"{operator} has no hint '{hint.value}'{suggestion(hint.value, known, 'hints')}", hint.span)
