@@ -14,7 +14,7 @@ from pigout_streaming.builtins.java_regex.scanner import MalformedPattern, Patte
 from pigout_streaming.builtins.java_regex.translation import Translation, translate
 from pigout_streaming.builtins.signatures import called, fit
 from pigout_streaming.builtins.utf16 import is_narrow_sql, to_units
-from pigout_streaming.model.expressions import Expr, Literal
+from pigout_streaming.model.expressions import Coalesce, Expr, Literal
 from pigout_streaming.model.types import OPEN_TUPLE, BagType, Field, Scalar, TupleType
 from pigout_streaming.sql.literals import text_literal
 
@@ -22,21 +22,16 @@ _TEXT, _INT = Scalar.CHARARRAY, Scalar.INT
 _MATCHES = "MATCHES"
 _MATCHES_UNITS = "MATCHES by UTF-16 unit"
 _LAST_DUCKDB_GROUP = 9
+_FOUND = BagType(TupleType((Field("match", _TEXT),)))
 
 
 def bind_matches(text: Value, pattern: Value) -> Value:
     subject, expression = fit(_MATCHES, [text, pattern], (_TEXT, _TEXT))
     name = _MATCHES
     if isinstance(expression, Literal) and expression.text and (java := automaton.as_java(expression.text)):
-        try:
-            translate(java)
-        except PatternError:
-            # Pig falls back on Java too, and the message should quote the script's own pattern.
-            pass
-        else:
-            # The automaton's `.` is one unit, which shows only where it is not repeated at will.
-            name = _MATCHES_UNITS if re.search(r"\.(?!\*)", java) else _MATCHES
-            expression = Literal(java, _TEXT)
+        # The automaton's `.` is one unit, which shows only where it is not repeated at will.
+        name = _MATCHES_UNITS if re.search(r"\.(?!\*)", java) else _MATCHES
+        expression = Literal(java, _TEXT)
     _checked(expression)
     return called(name, [subject, expression], Scalar.BOOLEAN)
 
@@ -65,6 +60,9 @@ def _matches_units_sql(invocation: Invocation) -> str:
 def _replace(name: str, arguments: Sequence[Value]) -> Value:
     text, pattern, replacement = fit(name, arguments, (_TEXT, _TEXT, _TEXT))
     _checked(pattern)
+    if not isinstance(replacement, Literal) or replacement.text is None:
+        # A null replacement is like a malformed one: it gives null only where the pattern matches.
+        replacement = Coalesce(replacement, Literal("$", _TEXT))
     return called(name, [text, pattern, replacement], _TEXT)
 
 
@@ -162,7 +160,7 @@ def _search(name: str, arguments: Sequence[Value]) -> Value:
     text, pattern = fit(name, arguments, (_TEXT, _TEXT))
     if (translation := _checked(pattern)) and not translation.groups:
         raise BadCall(f"{name} gives the first group of each match; put part of the pattern in parentheses")
-    return called(name, [text, pattern], BagType(TupleType((Field("match", _TEXT),))))
+    return Value(called(name, [text, pattern], _FOUND).expr, _FOUND, "bag_0")
 
 
 def search(text: str, pattern: str) -> list[tuple[str | None]] | None:

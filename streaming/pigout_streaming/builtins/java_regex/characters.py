@@ -73,7 +73,8 @@ def _case_families(limit: int) -> list[str]:
     return [family for family in families.values() if len(family) > 1]
 
 
-ANY = ~Characters()
+NONE = Characters()
+ANY = ~NONE
 ASCII = Characters.between("\0\x7f")
 LINE_BREAKS = Characters.of("\n\r\x85\u2028\u2029")
 

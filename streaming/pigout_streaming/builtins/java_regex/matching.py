@@ -57,7 +57,7 @@ def parts_of(replacement: str, pattern: str) -> tuple[str | int, ...]:
         elif name in translation.group_names:
             parts.append(translation.group_names[name])
         else:
-            raise BadReplacement("the replacement has a `$` that names no group, or ends in a backslash")
+            raise BadReplacement("the replacement is null, has a `$` that names no group, or ends in a backslash")
     return tuple(parts)
 
 

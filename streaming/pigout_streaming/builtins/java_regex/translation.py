@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from pigout_streaming.builtins.java_regex.characters import ANY, ASCII, LINE_BREAKS, Characters
+from pigout_streaming.builtins.java_regex.characters import ANY, ASCII, LINE_BREAKS, NONE, Characters
 from pigout_streaming.builtins.java_regex.scanner import Scanner
 
 # RE2 refuses more than 1,000 repetitions, and patterns that compile to too much.
 _RE2_SIZE_LIMIT = 1000
-_WORD = r"[\p{L}\p{Nd}\p{Mn}_]"
+# Java's word boundaries know every alphabet, although its \w does not. An accent belongs to the letter before it.
+_AFTER_WORD = r"(?<=_|[\p{L}\p{Nd}]\p{Mn}*)"
+_BEFORE_WORD = r"(?=[\p{L}\p{Nd}_]|(?<=[\p{L}\p{Nd}]\p{Mn}*)\p{Mn})"
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,7 @@ class Piece:
     re2: str | None
     """None if RE2 cannot run it."""
     may_be_empty: bool = True
-    misread: Characters = Characters()
+    misread: Characters = NONE
     """RE2 may give another answer for a text that holds one of these."""
     anchored: bool = False
     """Whether it looks at the characters around what it matches."""
@@ -156,7 +158,9 @@ class _Parser:
             number = 10 * number + int(found[0])
         if number not in self._groups:
             raise self._scanner.unsupported("a reference to a group that does not end before it")
-        return Piece(rf"(?{'i' if 'i' in self._scanner.flags else ''}:\g<{number}>)", None)
+        flags = self._scanner.flags
+        case = "" if "i" not in flags else "i" if "u" in flags else "ai"
+        return Piece(rf"(?{case}:\g<{number}>)", None)
 
     def _anchor(self, anchor: str) -> Piece:
         breaks = self._line_breaks()
@@ -174,8 +178,7 @@ class _Parser:
                 return Piece(rf"(?={last_break}?\Z){not_within_break}", r"\z", misread=breaks, anchored=True)
             case "$", True:
                 return Piece(rf"(?={a_break}|\Z){not_within_break}", r"\z", misread=breaks, anchored=True)
-        # Java's word boundaries know every alphabet, although its \w does not.
-        edge = f"(?<={_WORD})(?!{_WORD})|(?<!{_WORD})(?={_WORD})"
+        edge = f"{_AFTER_WORD}(?!{_BEFORE_WORD})|(?!{_AFTER_WORD}){_BEFORE_WORD}"
         return Piece(f"(?{'=' if anchor[1] == 'b' else '!'}{edge})", anchor, misread=~ASCII, anchored=True)
 
     def _line_breaks(self) -> Characters:
@@ -191,7 +194,7 @@ class _Parser:
 def _one_of(characters: Characters) -> Piece:
     match characters.ranges:
         case [(first, last)] if first == last:
-            literal = chr(first)
+            literal: str | None = chr(first)
         case _:
             literal = None
     size = 1 + len(characters.ranges) // 10
@@ -203,7 +206,7 @@ def _enclosed(opening: str, body: Piece) -> Piece:
 
 
 def _joined(pieces: Sequence[Piece], between: str) -> Piece:
-    misread = Characters()
+    misread = NONE
     for piece in pieces:
         misread |= piece.misread
     runnable = [piece.re2 for piece in pieces if piece.re2 is not None]
