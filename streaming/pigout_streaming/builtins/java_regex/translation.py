@@ -158,9 +158,7 @@ class _Parser:
             number = 10 * number + int(found[0])
         if number not in self._groups:
             raise self._scanner.unsupported("a reference to a group that does not end before it")
-        flags = self._scanner.flags
-        case = "" if "i" not in flags else "i" if "u" in flags else "ai"
-        return Piece(rf"(?{case}:\g<{number}>)", None)
+        return Piece(rf"(?{'i' if 'i' in self._scanner.flags else ''}:\g<{number}>)", None)
 
     def _anchor(self, anchor: str) -> Piece:
         breaks = self._line_breaks()
