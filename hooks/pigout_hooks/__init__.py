@@ -1,1 +1,5 @@
-"""What users plug into a run."""
+"""What plugs into a run. The names in `__all__` are public."""
+
+from pigout_hooks.partitioner import Partitioner
+
+__all__ = ["Partitioner"]

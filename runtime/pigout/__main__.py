@@ -1,0 +1,5 @@
+import sys
+
+from pigout.cli.main import main
+
+sys.exit(main())

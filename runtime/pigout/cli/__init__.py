@@ -1,0 +1,1 @@
+"""The `pigout-runtime` command."""

@@ -1,0 +1,79 @@
+"""Checks a script's inputs and outputs at their sites, before anything runs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from pigout.agent.messages import Inspect, Inspection
+from pigout.cancellation import Cancellation
+from pigout.coordinator.agents import Agents
+from pigout.errors import RunError
+from pigout.federation.location import Location
+from pigout.parallel import run_all
+from pigout.placement.estimates import InputProfile
+from pigout.plan.nodes import Dump, Load, Node, Store, walk
+from pigout.source import SourceError
+from pigout_streaming.model.stage import UserFiles
+
+
+@dataclass
+class Survey:
+    profiles: dict[Node, InputProfile] = field(default_factory=dict)
+    nearest_folders: dict[Location, str] = field(default_factory=dict)
+
+
+def survey(plan: Sequence[Node], agents: Agents, dump_site: str, overwrite: bool) -> Survey:
+    loads = {node: node.op for node in walk(plan) if isinstance(node.op, Load)}
+    stores = [node.op for node in plan if isinstance(node.op, Store)]
+    _check_overlaps(list(loads.values()), stores, overwrite)
+    found = Survey()
+
+    def inspect(site: str, _: Cancellation) -> None:
+        its_loads = {node: load for node, load in loads.items() if load.site == site}
+        its_stores = [store for store in stores if store.location.site == site]
+        inputs = tuple(UserFiles(load.paths, load.format, load.fields) for load in its_loads.values())
+        try:
+            seen = agents.ask(site, Inspect(inputs, tuple(store.location.path for store in its_stores)), Inspection)
+        except RunError as error:
+            raise SourceError(f"cannot reach {error}", places[site]) from error
+        for (node, load), profile in zip(its_loads.items(), seen.inputs, strict=True):
+            if isinstance(profile, str):
+                raise SourceError(f"at site `{site}`, {profile}", load.span)
+            found.profiles[node] = profile
+        for store, (exists, above) in zip(its_stores, seen.outputs, strict=True):
+            if exists and not overwrite:
+                message = f"`{store.location.path}` already exists at site `{site}`; remove it, or pass --overwrite"
+                raise SourceError(message, store.span)
+            if not above.is_folder:
+                raise SourceError(
+                    f"at site `{site}`, `{above.path}` is a file, so it cannot hold an output", store.span
+                )
+            found.nearest_folders[store.location] = above.path
+
+    dumps = [node.origin.span for node in plan if isinstance(node.op, Dump)]
+    places = {dump_site: dumps[0]} if dumps else {}
+    places |= {store.location.site: store.span for store in stores}
+    places |= {load.site: load.span for load in reversed(loads.values())}
+    run_all(inspect, list(places), max(1, len(places)), Cancellation())
+    return found
+
+
+def _check_overlaps(loads: Sequence[Load], stores: Sequence[Store], overwrite: bool) -> None:
+    for index, store in enumerate(stores):
+        output = store.location
+        if output.path == "/":
+            raise SourceError(f"the root of site `{output.site}` cannot be an output; name a folder in it", store.span)
+        for other in stores[:index]:
+            if _holds(output, other.location) or _holds(other.location, output):
+                message = f"this output overlaps the one on line {other.span.line}; give each a folder of its own"
+                raise SourceError(message, store.span)
+        for load in loads:
+            if any(_holds(output, Location(load.site, path)) for path in load.paths):
+                if store.span.start < load.span.start:
+                    raise SourceError("loading what the same script stores is not supported yet", load.span)
+                if overwrite:
+                    message = f"this output would replace the input on line {load.span.line}; store it elsewhere"
+                    raise SourceError(message, store.span)
+
+
+def _holds(folder: Location, other: Location) -> bool:
+    return folder.site == other.site and f"{other.path}/".startswith(f"{folder.path}/")

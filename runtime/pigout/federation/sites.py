@@ -1,0 +1,73 @@
+"""The sites of a federation and the links between them."""
+
+import os
+import posixpath
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from msgspec import Struct
+
+from pigout.errors import UsageError, suggestion
+from pigout.federation.location import Location
+from pigout_streaming.files import Storage
+
+_URI = re.compile(r"([A-Za-z][A-Za-z0-9+.-]*):(?://([^/]*)|(?=/))(.*)", re.DOTALL)
+
+
+class Site(Struct, frozen=True):
+    name: str
+    storage: Storage
+    scratch: str
+    """The folder, within the site's storage, that holds each run's intermediate data."""
+    aliases: tuple[str, ...] = ()
+    working_folder: str = "/"
+    slots: int = os.cpu_count() or 1
+    compute: float = 100e6
+    local_bandwidth: float = 100e6
+    split_size: int = 128_000_000
+    bytes_per_reducer: int = 64_000_000
+    task_memory: int = 512_000_000
+
+
+class Link(Struct, frozen=True):
+    bandwidth: float = 10e6
+    throttle: bool = False
+
+
+@dataclass(frozen=True)
+class Federation:
+    sites: Mapping[str, Site]
+    default_site: str
+    links: Mapping[tuple[str, str], Link] = field(default_factory=dict)
+    file: str | None = None
+
+    def link(self, source: str, target: str) -> Link:
+        return self.links.get((source, target)) or self.links.get((target, source)) or Link()
+
+    def locate(self, uri: str) -> Location:
+        scheme, authority, path = match.groups() if (match := _URI.fullmatch(uri)) else (None, None, uri)
+        if not uri.strip():
+            raise UsageError("the path is empty")
+        if "\0" in uri:
+            raise UsageError("a path cannot hold a NUL character")
+        match scheme and scheme.lower():
+            case None | "hdfs":
+                site = self._site_called(authority) if authority else self.sites[self.default_site]
+            case "file" if self.file is None and authority in (None, "", "localhost"):
+                site = self.sites[self.default_site]
+            case _:
+                raise UsageError(f"a `{scheme}:` path names no site; write `hdfs://SITE/path`")
+        path = posixpath.join("/" if scheme else site.working_folder, path)
+        if posixpath.normpath(path.lstrip("/")).partition("/")[0] == "..":
+            raise UsageError(f"`{uri}` leaves the root of site `{site.name}`")
+        return Location(site.name, posixpath.normpath("/" + path.lstrip("/")))
+
+    def _site_called(self, name: str) -> Site:
+        names = {alias: site for site in self.sites.values() for alias in (site.name, *site.aliases)}
+        for alias, site in names.items():
+            if alias.casefold() == name.casefold():  # These are host names.
+                return site
+        if self.file is None:
+            raise UsageError(f"there is no site `{name}`, as there is no federation file; name one with --conf")
+        raise UsageError(f"{self.file} has no site `{name}`{suggestion(name, names, 'sites')}")

@@ -1,0 +1,98 @@
+"""How large each relation is expected to be."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from msgspec import Struct
+
+from pigout.plan.nodes import Load, Node, walk
+from pigout_streaming.model.expressions import Column, Expr, GetField, Literal, Lookup
+from pigout_streaming.model.operators import Aggregate, Filter, Group, Join, Limit, Project, Sort, Union, Unnest
+from pigout_streaming.model.traversal import children, columns_read
+from pigout_streaming.model.types import Scalar
+
+# The share of rows kept, from Table II of the PigOut paper.
+_FILTER, _GROUP, _DISTINCT = 0.5, 0.24, 0.25
+_MEMBERS = 4
+"""The tuples in a bag, the fields in a tuple or the keys in a map, when nothing more is known."""
+_NUMBER_BYTES = {Scalar.BOOLEAN: 1, Scalar.INT: 4, Scalar.FLOAT: 4, Scalar.LONG: 8, Scalar.DOUBLE: 8}
+
+
+class InputProfile(Struct, frozen=True):
+    """What a site found at a LOAD's paths."""
+
+    files: int
+    bytes: int
+    rows: float
+    field_bytes: tuple[float, ...]
+    """The average size of each field, with its separator, in the first rows."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    rows: float
+    column_bytes: tuple[float, ...]
+
+    @property
+    def bytes(self) -> float:
+        return self.rows * sum(self.column_bytes)
+
+
+def estimate(plan: Sequence[Node], profiles: Mapping[Node, InputProfile]) -> dict[Node, Estimate]:
+    """`profiles` has each Load node of the plan."""
+    sizes: dict[Node, Estimate] = {}
+    for node in walk(plan):
+        if isinstance(node.op, Load):
+            sizes[node] = _loaded(node.op, profiles[node])
+        else:
+            sizes[node] = _computed(node, [sizes[each] for each in node.inputs])
+    return sizes
+
+
+def _loaded(load: Load, profile: InputProfile) -> Estimate:
+    widths = profile.field_bytes
+    if load.fields is None:
+        return Estimate(profile.rows, (sum(widths),))
+    return Estimate(profile.rows, tuple(widths[field] if field < len(widths) else 0 for field in load.fields))
+
+
+def _computed(node: Node, inputs: Sequence[Estimate]) -> Estimate:
+    rows, widths = inputs[0].rows, inputs[0].column_bytes
+    total_rows = max(1.0, sum(each.rows for each in inputs))
+    match node.op:
+        case Project(values):
+            return Estimate(rows, tuple(_width(value, widths) for value in values))
+        case Filter():
+            return Estimate(rows * _FILTER, widths)
+        case Unnest(column):
+            return Estimate(rows * _MEMBERS, (*widths[:column], widths[column] / _MEMBERS, *widths[column + 1 :]))
+        case Union():
+            weighted = ([width * each.rows / total_rows for width in each.column_bytes] for each in inputs)
+            return Estimate(total_rows, tuple(map(sum, zip(*weighted, strict=True))))
+        case Join():
+            return Estimate(max(rows, inputs[1].rows), (*widths, *inputs[1].column_bytes))
+        case Group(keys, items):
+            groups = total_rows * _GROUP if any(map(columns_read, keys)) else 1
+            bags = (
+                each.rows * _width(item, each.column_bytes) / groups for each, item in zip(inputs, items, strict=True)
+            )
+            return Estimate(groups, (_width(keys[0], widths), *bags))
+        case Aggregate(key_count, foldings):
+            if not any(widths[:key_count]):  # Constant keys, as in GROUP ALL.
+                return Estimate(min(rows, 1), widths)
+            return Estimate(rows * (_GROUP if foldings else _DISTINCT), widths)
+        case Limit(count) | Sort(limit=int(count)):
+            return Estimate(min(rows, count), widths)
+    return inputs[0]
+
+
+def _width(value: Expr, widths: Sequence[float]) -> float:
+    """A constant takes no room, since it compresses to nothing."""
+    if isinstance(value, Column):
+        return widths[value.index]
+    if isinstance(value, Literal):
+        return 0
+    read = sum(_width(child, widths) for child in children(value))
+    if isinstance(value.type, Scalar) and value.type in _NUMBER_BYTES:
+        return min(read, _NUMBER_BYTES[value.type])
+    return read / _MEMBERS if isinstance(value, GetField | Lookup) else read

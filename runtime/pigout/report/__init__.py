@@ -1,0 +1,1 @@
+"""What people and programs are told about a plan or a run."""

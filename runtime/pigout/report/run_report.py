@@ -1,0 +1,78 @@
+"""The JSON report of a run. Its keys are public: add to them, and rename none."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from pigout.agent.messages import Done, Failed, Sent, StageDone
+from pigout.coordinator.machine import Progress, RunMachine
+from pigout.federation.location import Location
+from pigout.stages.run_plan import StageWork, Transfer
+
+FORMAT = 1
+
+
+def run_report(machine: RunMachine, seconds: float, more_warnings: Sequence[str] = ()) -> dict[str, Any]:
+    plan, progress = machine.plan, machine.progress
+    finished = {work: done for work in machine.work if isinstance(done := _outcome(machine, work), StageDone)}
+    warnings = Counter(more_warnings)
+    for done in finished.values():
+        warnings.update(done.warnings)
+    transfers = [_transfer(work, progress[work.id]) for work in plan.transfers if work.id in progress]
+    outputs = []
+    for commit in plan.commits:
+        for output in commit.outputs if isinstance(_outcome(machine, commit.id), Done) else ():
+            parts = [done.written[output.staging] for done in finished.values() if output.staging in done.written]
+            rows, size = sum(part.rows for part in parts), sum(part.bytes for part in parts)
+            outputs.append(
+                {
+                    "site": commit.site,
+                    "path": output.path,
+                    "uri": str(Location(commit.site, output.path)),
+                    "rows": rows,
+                    "bytes": size,
+                }
+            )
+    return {
+        "format": FORMAT,
+        "run": plan.run,
+        "state": machine.state,
+        "error": machine.error,
+        "seconds": seconds,
+        "input_bytes": sum(done.loaded_bytes for done in finished.values()),
+        "wan_bytes": sum(transfer["bytes"] for transfer in transfers),
+        "copy_bytes": plan.copy_bytes,
+        "stages": [_stage(work, progress[work.id]) for work in plan.stages if work.id in progress],
+        "transfers": transfers,
+        "outputs": outputs,
+        "warnings": [{"message": message, "count": count} for message, count in warnings.most_common()],
+    }
+
+
+def _outcome(machine: RunMachine, work: str) -> object:
+    return machine.progress[work].outcome if work in machine.progress else None
+
+
+def _timing(progress: Progress) -> dict[str, Any]:
+    state = "running" if progress.outcome is None else "failed" if isinstance(progress.outcome, Failed) else "succeeded"
+    return {"state": state, "start": progress.start, "end": progress.end}
+
+
+def _stage(work: StageWork, progress: Progress) -> dict[str, Any]:
+    done = progress.outcome if isinstance(progress.outcome, StageDone) else None
+    return {
+        "id": work.id,
+        "site": work.site,
+        "engine": done and done.engine,
+        **_timing(progress),
+        "input_bytes": done.input_bytes if done else 0,
+        "output_bytes": sum(each.bytes for each in done.written.values()) if done else 0,
+        "map_tasks": done.map_tasks if done else 0,
+        "reduce_tasks": done.reduce_tasks if done else 0,
+    }
+
+
+def _transfer(work: Transfer, progress: Progress) -> dict[str, Any]:
+    outcome = progress.outcome
+    size = outcome.bytes if isinstance(outcome, Sent) else outcome.bytes_sent if isinstance(outcome, Failed) else 0
+    return {"id": work.id, "from": work.site, "to": work.target, "bytes": size, **_timing(progress)}

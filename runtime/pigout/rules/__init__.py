@@ -1,0 +1,1 @@
+"""Rewrites of the logical plan that keep its answer. `driver` applies them."""

@@ -1,0 +1,163 @@
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from pigout.plan.nodes import Node
+from pigout.rules.algebra import simplified, volatile
+from pigout_streaming.model.expressions import (
+    And,
+    BagDistinct,
+    BagFilter,
+    BagMap,
+    BagSort,
+    Coalesce,
+    Column,
+    Conditional,
+    Count,
+    Expr,
+    Fold,
+    Folding,
+    GetField,
+    Literal,
+    MakeTuple,
+    columns,
+    null,
+)
+from pigout_streaming.model.keys import null_key_owner
+from pigout_streaming.model.operators import Aggregate, Filter, Group, Project, Union
+from pigout_streaming.model.traversal import columns_read, map_children, with_item
+from pigout_streaming.model.types import Scalar
+
+
+def aggregate_groups(node: Node, shared: Collection[Node]) -> Node | None:
+    """Computes a group's counts and folds without building its bags, so that they can be combined at the source.
+
+    Safe when the bags are only counted or folded, after any filters, projections, sorts and DISTINCTs that read
+    nothing but the bag's own tuples. A DISTINCT becomes an Aggregate of its own, by the key and the tuple.
+
+        Project(group, SUM(a.x))(Group(a BY k))  ->  Project(Aggregate(k; sum x)(Project(k, x)(a)))
+    """
+    if not isinstance(node.op, Project):
+        return None
+    conditions, source = [], node.inputs[0]
+    while isinstance(source.op, Filter):
+        conditions.append(source.op.condition)
+        source = source.inputs[0]
+    if not isinstance(source.op, Group) or volatile(*source.op.keys, *source.op.items, *conditions):
+        return None
+    aggregation = _Aggregation(source, source.op)
+    try:
+        values = [aggregation.rewrite(value) for value in node.op.values]
+        conditions = [aggregation.rewrite(condition) for condition in conditions]
+    except _NeedsBag:
+        return None
+    result = aggregation.build()
+    for condition in reversed(conditions):
+        result = Node(Filter(condition), (result,), node.inputs[0].origin)
+    return result.project(values, node.origin)
+
+
+class _NeedsBag(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class _Branch:
+    """Rows that carry the key of their group."""
+
+    node: Node
+    keys: tuple[Expr, ...]
+    input_index: int
+    has_every_key: bool
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """A bag, as the tuple that each row of a branch adds to it when the guards hold."""
+
+    branch: _Branch
+    item: Expr
+    guards: tuple[Expr, ...] = ()
+
+    def guarded(self, value: Expr) -> Expr:
+        return Conditional(And(self.guards), value, null(value.type)) if self.guards else value
+
+
+class _Aggregation:
+    def __init__(self, node: Node, group: Group) -> None:
+        self._node = node
+        spread = all(isinstance(key, MakeTuple) for key in group.keys)
+        self._bags: dict[Expr, _Rows] = {}
+        self._inputs: list[_Rows] = []
+        for index, (source, key, item) in enumerate(zip(node.inputs, group.keys, group.items, strict=True)):
+            parts = key.values if spread and isinstance(key, MakeTuple) else (key,)
+            owner = (null_key_owner(key, index),) if len(node.inputs) > 1 else ()
+            self._inputs.append(_Rows(_Branch(source, (*parts, *owner), index, True), item))
+        key_columns = columns(part.type for part in parts)
+        self._key: Expr = MakeTuple(key_columns) if spread else key_columns[0]
+        self._key_count = len(parts) + len(owner)
+        self._measures: dict[tuple[_Branch, Folding, Expr], Column] = {}
+
+    def rewrite(self, expression: Expr) -> Expr:
+        """An expression over the Group's row, as one over the Aggregate's."""
+        match expression:
+            case Column(0):
+                return self._key
+            case Column():
+                raise _NeedsBag
+            case Count(bag) if columns_read(bag) - {0}:
+                count = self._measure(self._rows(bag), Folding.SUM, Literal("1", Scalar.LONG))
+                return Coalesce(count, Literal("0", Scalar.LONG))
+            case Fold(folding, bag) if columns_read(bag) - {0}:
+                rows = self._rows(bag)
+                return self._measure(rows, folding, simplified(GetField(rows.item, 0)))
+        return simplified(map_children(expression, self.rewrite))
+
+    def _measure(self, rows: _Rows, folding: Folding, value: Expr) -> Column:
+        column = Column(self._key_count + len(self._measures), value.type)
+        return self._measures.setdefault((rows.branch, folding, rows.guarded(value)), column)
+
+    def _rows(self, bag: Expr) -> _Rows:
+        match bag:
+            case Column(index) if index > 0:
+                return self._inputs[index - 1]
+            case BagSort(inner):
+                return self._rows(inner)
+            case BagMap(inner, body) | BagFilter(inner, body) if not columns_read(body) and not volatile(body):
+                rows = self._rows(inner)
+                value = simplified(with_item(body, rows.item))
+                return (
+                    replace(rows, item=value)
+                    if isinstance(bag, BagMap)
+                    else replace(rows, guards=(*rows.guards, value))
+                )
+            case BagDistinct(inner):
+                if bag not in self._bags:
+                    self._bags[bag] = self._distinct(self._rows(inner))
+                return self._bags[bag]
+        raise _NeedsBag
+
+    def _distinct(self, rows: _Rows) -> _Rows:
+        origin, source = self._node.origin, rows.branch.node
+        if rows.guards:
+            source = Node(Filter(And(rows.guards)), (source,), origin)
+        fields = rows.item.values if isinstance(rows.item, MakeTuple) else (rows.item,)
+        source = source.project((*rows.branch.keys, *fields), origin)
+        source = Node(Aggregate(len(source.types)), (source,), origin)
+        every = columns(source.types)
+        keys, values = every[: self._key_count], every[self._key_count :]
+        branch = _Branch(source, keys, rows.branch.input_index, rows.branch.has_every_key and not rows.guards)
+        return _Rows(branch, MakeTuple(values) if isinstance(rows.item, MakeTuple) else values[0])
+
+    def build(self) -> Node:
+        branches = list(dict.fromkeys(branch for branch, _, _ in self._measures))
+        # A group exists even when nothing in it is measured.
+        covered = {branch.input_index for branch in branches if branch.has_every_key}
+        branches += [rows.branch for rows in self._inputs if rows.branch.input_index not in covered]
+        origin = self._node.origin
+        parts = []
+        for branch in branches:
+            measures = (value if owner == branch else null(value.type) for owner, _, value in self._measures)
+            parts.append(branch.node.project((*branch.keys, *measures), origin))
+        stacked = Node(Union(), tuple(parts), origin) if parts[1:] else parts[0]
+        operator = Aggregate(self._key_count, tuple(folding for _, folding, _ in self._measures))
+        return Node(operator, (stacked,), origin, self._node.parallel)

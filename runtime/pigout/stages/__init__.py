@@ -1,0 +1,1 @@
+"""Cuts a placed plan into stages and transfers."""

@@ -1,0 +1,154 @@
+"""Rows on their way through tasks, and the stage that they end up in."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from pigout.stages.run_plan import Label, StageWork
+from pigout_streaming.model.operators import Operator, Union, output_types
+from pigout_streaming.model.stage import (
+    Channel,
+    Columns,
+    Dataset,
+    Input,
+    Mapper,
+    Partitioning,
+    Program,
+    Send,
+    Stage,
+    Step,
+    Text,
+    UserFiles,
+    Write,
+)
+from pigout_streaming.model.types import Type
+
+
+@dataclass(frozen=True, eq=False)
+class Readable:
+    """Files at one site that map tasks can read."""
+
+    site: str
+    source: UserFiles | Dataset
+    expected_bytes: float
+    producer: "StageDraft | None" = None
+    after: str | None = None
+    """The stage or transfer that puts the files there."""
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """Part of a relation, computed in the mappers of one input or in the reducers of one stage.
+
+    A flow in mappers belongs to no stage until it is written or shuffled.
+    """
+
+    lane: "Readable | StageDraft"
+    types: tuple[Type, ...]
+    label: Label
+    expected_bytes: float
+    operator: Operator | None = None
+    inputs: tuple["Flow", ...] = ()
+    sides: frozenset[Readable] = frozenset()
+    """What its replicated joins read whole."""
+
+    @property
+    def site(self) -> str:
+        return self.lane.site
+
+    @property
+    def reads(self) -> frozenset[Readable]:
+        return self.sides | {self.lane} if isinstance(self.lane, Readable) else frozenset()
+
+    def then(self, operator: Operator, label: Label, expected_bytes: float, *others: "Flow") -> "Flow":
+        inputs = (self, *others)
+        sides = frozenset().union(*(each.sides if each.lane is self.lane else each.reads for each in inputs))
+        types = output_types(operator, [each.types for each in inputs])
+        return Flow(self.lane, types, label, expected_bytes, operator, inputs, sides)
+
+
+def by_lane(flows: Iterable[Flow]) -> list[Flow]:
+    """The same rows, with the flows of each lane united."""
+    lanes: dict[Readable | StageDraft, list[Flow]] = {}
+    for flow in flows:
+        lanes.setdefault(flow.lane, []).append(flow)
+    return [
+        first.then(Union(), first.label, sum(each.expected_bytes for each in (first, *others)), *others)
+        if others
+        else first
+        for first, *others in lanes.values()
+    ]
+
+
+@dataclass
+class _Lane:
+    input: Input | None = None
+    steps: list[Step] = field(default_factory=list)
+    writes: list[Write] = field(default_factory=list)
+    sends: list[Send] = field(default_factory=list)
+
+    def program(self) -> Program:
+        return Program(tuple(self.steps), tuple(self.writes), tuple(self.sends))
+
+
+class StageDraft:
+    """A stage that is still gaining work."""
+
+    def __init__(self, stage_id: str, site: str) -> None:
+        self.id = stage_id
+        self.site = site
+        self._lanes: dict[Readable | StageDraft, _Lane] = {}
+        self._names: dict[Flow, str] = {}
+        self._side_inputs: list[Input] = []
+        self._channels: list[Channel] = []
+        self._reads: set[Readable] = set()
+        self._shuffle_bytes = 0.0
+
+    def write(self, flows: Sequence[Flow], folder: str, encoding: Columns | Text, suffix: str = "") -> None:
+        for flow in by_lane(flows):
+            name = self._attach(flow)
+            self._lanes[flow.lane].writes.append(Write(name, folder, encoding, suffix))
+
+    def shuffle(self, flows: Sequence[Flow], partitioning: Partitioning, reducers: int | None) -> Flow:
+        """Sends flows in this stage's mappers to its reducers, and gives the flow there."""
+        for flow in by_lane(flows):
+            name = self._attach(flow)
+            self._lanes[flow.lane].sends.append(Send(name, len(self._channels)))
+        arrived = Flow(self, flows[0].types, flows[0].label, sum(flow.expected_bytes for flow in flows))
+        self._shuffle_bytes += arrived.expected_bytes
+        self._channels.append(Channel(self._new_name(arrived), arrived.types, partitioning, reducers))
+        self._lanes.setdefault(self, _Lane())
+        return arrived
+
+    def _new_name(self, flow: Flow) -> str:
+        return self._names.setdefault(flow, f"r{len(self._names)}")
+
+    def _attach(self, last: Flow) -> str:
+        self._reads |= last.reads
+        lane = self._lanes.setdefault(last.lane, _Lane())
+        pending = [last]
+        while pending:
+            flow = pending[-1]
+            if flow in self._names:
+                pending.pop()
+            elif missing := [each for each in flow.inputs if each not in self._names]:
+                pending += missing
+            elif flow.operator is not None:
+                inputs = tuple(self._names[each] for each in flow.inputs)
+                lane.steps.append(Step(self._new_name(flow), flow.operator, inputs, flow.types))
+            else:
+                assert isinstance(flow.lane, Readable)
+                read = Input(self._new_name(flow), flow.lane.source, flow.types)
+                if flow.lane is last.lane:
+                    lane.input = read
+                else:
+                    self._side_inputs.append(read)
+        return self._names[last]
+
+    def finish(self) -> StageWork:
+        mappers = tuple(Mapper(lane.input, lane.program()) for lane in self._lanes.values() if lane.input)
+        reducer = self._lanes[self].program() if self._channels else None
+        input_bytes = sum(lane.expected_bytes for lane in self._lanes if isinstance(lane, Readable))
+        ratio = round(self._shuffle_bytes / max(1, input_bytes), 6)
+        stage = Stage(self.id, self.site, mappers, tuple(self._side_inputs), tuple(self._channels), reducer, ratio)
+        after = tuple(sorted({each.after for each in self._reads if each.after}))
+        return StageWork(stage, after, {name: flow.label for flow, name in self._names.items()}, round(input_bytes))

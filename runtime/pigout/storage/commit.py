@@ -1,0 +1,38 @@
+"""Commits by rename: a task's parts into their folder, and a run's folders into their places."""
+
+import posixpath
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+
+from pigout.errors import RunError
+from pigout.stages.run_plan import Output
+from pigout_streaming.files.interface import FileSystem
+from pigout_streaming.task.job import ATTEMPTS_FOLDER, Part
+
+
+def commit_parts(files: FileSystem, parts: Iterable[Part]) -> None:
+    for part in parts:
+        files.rename(part.private_path, part.path)
+
+
+def commit_outputs(files: FileSystem, outputs: Sequence[Output], overwrite: bool) -> None:
+    """All of the outputs appear, complete and marked, or none does and what they would replace is kept."""
+    for output in outputs:
+        files.delete(posixpath.join(output.staging, ATTEMPTS_FOLDER))
+        files.create(posixpath.join(output.staging, "_SUCCESS")).close()
+    replaced = []
+    with ExitStack() as undo:
+        for output in outputs:
+            if overwrite and files.status(output.path):
+                replaced.append(old := f"{output.staging}-replaced")
+                files.rename(output.path, old)
+                undo.callback(files.rename, old, output.path)
+            files.make_folder(posixpath.dirname(output.path))
+            try:
+                files.rename(output.staging, output.path)
+            except FileExistsError as error:
+                raise RunError(f"something else wrote `{output.path}` during this run, and it was kept") from error
+            undo.callback(files.rename, output.path, output.staging)
+        undo.pop_all()
+    for old in replaced:
+        files.delete(old)

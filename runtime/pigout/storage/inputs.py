@@ -1,0 +1,78 @@
+"""Finds the files of an input."""
+
+import posixpath
+from collections.abc import Iterator, Sequence
+
+from pigout.errors import PigoutError, suggestion
+from pigout.storage.globs import BadPattern, matches
+from pigout_streaming.files.interface import Entry, FileSystem
+from pigout_streaming.formats.compression import UNREADABLE
+
+
+class BadInput(PigoutError):
+    pass
+
+
+def input_files(files: FileSystem, patterns: Sequence[str]) -> list[Entry]:
+    """The files that the patterns match and those in the folders that they match, but no hidden ones."""
+    found: list[Entry] = []
+    for pattern in patterns:
+        try:
+            matched = matches(files, pattern)
+        except BadPattern as error:
+            raise BadInput(f"`{pattern}` is not a valid pattern: {error}") from error
+        visible = [entry for entry in matched if not _hidden(entry) and "/.pigout-" not in entry.path]
+        if not visible:
+            raise BadInput(_why_missing(files, pattern, matched))
+        for entry in visible:
+            _refuse_stored_schema(files, entry)
+            found += files_below(files, entry)
+    for entry in found:
+        if entry.name.endswith(UNREADABLE):
+            raise BadInput(f"`{entry.path}`: {posixpath.splitext(entry.name)[1]} compression is not supported yet")
+    return found
+
+
+def dataset_files(files: FileSystem, folder: str) -> list[Entry]:
+    """The parts that a stage wrote or a transfer brought. The folder is there even when they are none."""
+    return [entry for entry in files.entries(folder) if not _hidden(entry)]
+
+
+def files_below(files: FileSystem, entry: Entry) -> Iterator[Entry]:
+    if not entry.is_folder:
+        yield entry
+        return
+    for child in files.entries(entry.path):
+        if not _hidden(child):
+            yield from files_below(files, child)
+
+
+def nearest_entry(files: FileSystem, path: str) -> Entry:
+    """What is at the path, or else at the closest path above it that exists."""
+    while (entry := files.status(path)) is None:
+        if path == "/":
+            raise FileNotFoundError("the site's root is missing")
+        path = posixpath.dirname(path)
+    return entry
+
+
+def _hidden(entry: Entry) -> bool:
+    return entry.name.startswith(("_", "."))
+
+
+def _refuse_stored_schema(files: FileSystem, entry: Entry) -> None:
+    """Pig would take names, types and the separator from this file."""
+    schema = posixpath.join(entry.path if entry.is_folder else posixpath.dirname(entry.path), ".pig_schema")
+    if files.status(schema):
+        raise BadInput(f"reading a stored schema (`{schema}`) is not supported yet")
+
+
+def _why_missing(files: FileSystem, pattern: str, matched: Sequence[Entry]) -> str:
+    if matched:
+        return f"`{matched[0].path}` is hidden, as Hadoop skips names that begin with `_` or `.`; rename it"
+    nearest = nearest_entry(files, pattern)
+    if not nearest.is_folder:
+        return f"there is no `{pattern}`, since `{nearest.path}` is a file"
+    wanted = posixpath.relpath(pattern, nearest.path).partition("/")[0]
+    names = [entry.name for entry in files.entries(nearest.path) if not _hidden(entry)]
+    return f"there is no `{pattern}`{suggestion(wanted, names, f'names in `{nearest.path}`')}"

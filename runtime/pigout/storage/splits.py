@@ -1,0 +1,40 @@
+"""Shares a stage's input files out among its map tasks."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from pigout_streaming.files.interface import Entry
+from pigout_streaming.formats.compression import codec_of
+from pigout_streaming.task.job import MapWork, Split
+
+_LEAST_WORTH_A_TASK = 4_000_000
+
+
+def map_work(inputs: Sequence[Sequence[Entry]], split_size: int, slots: int) -> list[MapWork]:
+    """Tasks of about equal size, in the order of the data. `inputs` has each mapper's files.
+
+    Small files share a task, large ones are cut, and an input with no data still gets one task.
+    """
+    total = sum(entry.size for entries in inputs for entry in entries)
+    target = min(split_size, max(_LEAST_WORTH_A_TASK, math.ceil(total / slots)))
+    shares = [(mapper, splits) for mapper, entries in enumerate(inputs) for splits in _shares(entries, target)]
+    return [MapWork(number, mapper, splits) for number, (mapper, splits) in enumerate(shares)]
+
+
+def _shares(entries: Sequence[Entry], target: int) -> Iterator[tuple[Split, ...]]:
+    total = sum(entry.size for entry in entries)
+    # As in Hadoop, a task may take a tenth more than the target rather than leave a sliver for another.
+    size = math.ceil(total / max(1, math.ceil(total / target - 0.1)))
+    splits: list[Split] = []
+    room = size
+    for entry in entries:
+        start = 0
+        while start < entry.size:
+            if room <= 0:
+                yield tuple(splits)
+                splits, room = [], size
+            whole = codec_of(entry.path) or entry.size - start <= room * 1.1
+            end = entry.size if whole else start + room
+            splits.append(Split(entry.path, start, end))
+            room, start = room - (end - start), end
+    yield tuple(splits)

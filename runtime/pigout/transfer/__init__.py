@@ -1,0 +1,1 @@
+"""Moves datasets between sites."""

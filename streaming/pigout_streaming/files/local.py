@@ -1,0 +1,64 @@
+"""An embedded site's storage: a folder on this machine."""
+
+import errno
+import os
+import posixpath
+import shutil
+import stat
+from typing import BinaryIO
+
+from msgspec import Struct
+
+from pigout_streaming.files.interface import Entry
+
+
+class LocalFolder(Struct, frozen=True, tag=True, tag_field="kind"):
+    root: str
+
+
+class LocalFileSystem:
+    def __init__(self, root: str) -> None:
+        self._root = root
+
+    def local_path(self, path: str) -> str:
+        # Normalising an absolute path drops any `..` that would climb above the root.
+        return os.path.join(self._root, posixpath.normpath(f"/{path}").lstrip("/"))
+
+    def status(self, path: str) -> Entry | None:
+        try:
+            found = os.stat(self.local_path(path))
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        return Entry(path, stat.S_ISDIR(found.st_mode), found.st_size)
+
+    def entries(self, folder: str) -> list[Entry]:
+        paths = (posixpath.join(folder, name) for name in sorted(os.listdir(self.local_path(folder))))
+        # A dangling link is listed, so that reading it fails rather than losing its rows without a word.
+        return [self.status(path) or Entry(path, False, 1) for path in paths]
+
+    def open(self, path: str) -> BinaryIO:
+        return open(self.local_path(path), "rb")
+
+    def create(self, path: str) -> BinaryIO:
+        self.make_folder(posixpath.dirname(path))
+        return open(self.local_path(path), "wb")
+
+    def make_folder(self, path: str) -> None:
+        os.makedirs(self.local_path(path), exist_ok=True)
+
+    def rename(self, source: str, target: str) -> None:
+        if os.path.lexists(self.local_path(target)):
+            raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), target)
+        try:
+            os.rename(self.local_path(source), self.local_path(target))
+        except OSError as error:
+            if error.errno == errno.ENOTEMPTY:
+                raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), target) from error
+            raise
+
+    def delete(self, path: str) -> None:
+        local = self.local_path(path)
+        if os.path.isdir(local) and not os.path.islink(local):
+            shutil.rmtree(local)
+        elif os.path.lexists(local):
+            os.unlink(local)

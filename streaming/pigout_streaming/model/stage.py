@@ -1,0 +1,120 @@
+"""A stage: one map or map-reduce job at one site, as plain data. Paths are within that site's storage."""
+
+from __future__ import annotations
+
+import typing
+from typing import TypeAlias
+
+from msgspec import Struct
+
+from pigout_streaming.model.expressions import Expr
+from pigout_streaming.model.formats import Format
+from pigout_streaming.model.operators import Operator
+from pigout_streaming.model.types import Type
+
+
+class UserFiles(Struct, frozen=True, tag=True, tag_field="kind"):
+    """The files that a LOAD names: the fields at some positions, or with None each row as an open tuple."""
+
+    paths: tuple[str, ...]
+    format: Format
+    fields: tuple[int, ...] | None
+
+
+class Dataset(Struct, frozen=True, tag=True, tag_field="kind"):
+    """A folder of columns that an earlier stage of the run wrote."""
+
+    folder: str
+
+
+class Input(Struct, frozen=True):
+    name: str
+    source: UserFiles | Dataset
+    types: tuple[Type, ...]
+
+
+class Step(Struct, frozen=True):
+    name: str
+    operator: Operator
+    inputs: tuple[str, ...]
+    """Names of inputs, side inputs, channels or earlier steps."""
+    types: tuple[Type, ...]
+
+
+class Columns(Struct, frozen=True, tag=True, tag_field="kind"):
+    """The format of a `Dataset`. One that will cross a link is worth making `compact`."""
+
+    compact: bool
+
+
+class Text(Struct, frozen=True, tag=True, tag_field="kind"):
+    """A user's format, written from bytearray columns or from one column of open tuples."""
+
+    format: Format
+    compression: typing.Literal["gzip", "bz2"] | None = None
+
+
+class Write(Struct, frozen=True):
+    step: str
+    folder: str
+    encoding: Columns | Text
+    suffix: str = ""
+    """Ends each file's name, so that several stages can write to one folder."""
+
+
+class Send(Struct, frozen=True):
+    step: str
+    channel: int
+
+
+class Program(Struct, frozen=True):
+    steps: tuple[Step, ...]
+    writes: tuple[Write, ...]
+    sends: tuple[Send, ...] = ()
+
+
+class Mapper(Struct, frozen=True):
+    """What the map tasks of one input run on each batch."""
+
+    input: Input
+    program: Program
+
+
+class ByHash(Struct, frozen=True, tag=True, tag_field="kind"):
+    keys: tuple[Expr, ...]
+
+
+class ByRange(Struct, frozen=True, tag=True, tag_field="kind"):
+    """Each reducer's keys sort before the next one's."""
+
+    keys: tuple[Expr, ...]
+    descending: tuple[bool, ...]
+
+
+class ToOne(Struct, frozen=True, tag=True, tag_field="kind"):
+    """The first reducer gets every row, in the order of the input."""
+
+
+Partitioning: TypeAlias = ByHash | ByRange | ToOne
+
+
+class Channel(Struct, frozen=True):
+    """One relation's way through the shuffle. A stage with several serves several operators with one scan."""
+
+    name: str
+    types: tuple[Type, ...]
+    partitioning: Partitioning
+    reducers: int | None = None
+    """As many as the script asks for; otherwise the agent chooses."""
+
+
+class Stage(Struct, frozen=True):
+    id: str
+    site: str
+    mappers: tuple[Mapper, ...]
+    side_inputs: tuple[Input, ...] = ()
+    """Read whole by each map task that uses them."""
+    channels: tuple[Channel, ...] = ()
+    reducer: Program | None = None
+    shuffle_ratio: float = 1.0
+    """The bytes that the planner expects in the shuffle for each byte of input."""

@@ -1,0 +1,1 @@
+"""The task program: the mapper and the reducer that every engine runs."""

@@ -1,0 +1,52 @@
+"""Reads splits as batches."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from pigout_streaming.files.interface import FileSystem
+from pigout_streaming.formats import columns, pig_storage
+from pigout_streaming.formats.lines import line_chunks
+from pigout_streaming.model.stage import Dataset, UserFiles
+from pigout_streaming.task.job import Split, TaskError, failure_of
+from pigout_streaming.task.queries import column_names
+
+BATCH_BYTES = 32 << 20
+_BATCH_ROWS = 2 << 20
+
+
+@dataclass(frozen=True)
+class Batch:
+    rows: pa.Table
+    files: tuple[str, ...]
+
+
+def batches(files: FileSystem, source: UserFiles | Dataset, splits: Iterable[Split]) -> Iterator[Batch]:
+    """Only the fields in use count toward a batch's size, so the fewer they are, the more one combiner sees."""
+    tables: list[pa.Table] = []
+    paths: dict[str, None] = {}
+    size = rows = 0
+    for split in splits:
+        for table in read_split(files, source, split):
+            tables.append(table)
+            paths[split.path] = None
+            size, rows = size + table.nbytes, rows + table.num_rows
+            if size >= BATCH_BYTES or rows >= _BATCH_ROWS:
+                yield Batch(pa.concat_tables(tables), tuple(paths))
+                tables, paths, size, rows = [], {}, 0, 0
+    if tables:
+        yield Batch(pa.concat_tables(tables), tuple(paths))
+
+
+def read_split(files: FileSystem, source: UserFiles | Dataset, split: Split) -> Iterator[pa.Table]:
+    try:
+        with files.open(split.path) as file:
+            if isinstance(source, Dataset):
+                yield from (rows for rows, _ in columns.row_groups(file, split.start, split.end))
+                return
+            for chunk in line_chunks(file, split.path, split.start, split.end):
+                arrays = pig_storage.parse(chunk, source.format.separator, source.fields)
+                yield pa.table(arrays, names=column_names(len(arrays)))
+    except (OSError, UnicodeError, pa.ArrowException) as error:
+        raise TaskError(failure_of(error, (split.path,))) from error

@@ -1,0 +1,93 @@
+"""What a task is told, and what it answers."""
+
+from msgspec import Struct
+
+from pigout_streaming.files import Storage
+from pigout_streaming.model.stage import Channel, Stage, ToOne
+
+ATTEMPTS_FOLDER = "_attempts"
+"""Where, within an output folder, tasks write until they are committed."""
+
+
+class Split(Struct, frozen=True):
+    path: str
+    start: int
+    end: int
+
+    @property
+    def size(self) -> int:
+        return self.end - self.start
+
+
+class MapWork(Struct, frozen=True):
+    """One map task's share of one input. Tasks are numbered in the order of their data."""
+
+    number: int
+    mapper: int
+    splits: tuple[Split, ...]
+
+    @property
+    def size(self) -> int:
+        return sum(split.size for split in self.splits)
+
+
+class Job(Struct, frozen=True):
+    """A stage, with all that its agent decided on seeing the input."""
+
+    stage: Stage
+    storage: Storage
+    memory: int
+    """The bytes that the kernel may hold before it spills."""
+    side_splits: dict[str, tuple[Split, ...]] = {}
+    default_reducers: int = 1
+    boundaries: dict[int, tuple[bytes, ...]] = {}
+    """For each channel partitioned by range, the sort key at which each reducer after the first begins."""
+    compress_shuffle: bool = False
+    """Worth it when the shuffle crosses a network."""
+
+    def reducers_of(self, channel: Channel) -> int:
+        return 1 if isinstance(channel.partitioning, ToOne) else channel.reducers or self.default_reducers
+
+    @property
+    def reducers(self) -> int:
+        return max(map(self.reducers_of, self.stage.channels), default=0)
+
+
+class Part(Struct, frozen=True):
+    """A file that one attempt of a task wrote under a private name. Renaming it commits it."""
+
+    private_path: str
+    path: str
+    size: int
+    rows: int
+
+
+class TaskResult(Struct, frozen=True, tag=True):
+    parts: tuple[Part, ...]
+    warnings: dict[str, int]
+
+
+class Sample(Struct, frozen=True, tag=True):
+    """For each channel partitioned by range: some sort keys, and how many rows each stands for."""
+
+    keys: dict[int, tuple[tuple[bytes, float], ...]]
+
+
+class TaskFailure(Struct, frozen=True, tag=True):
+    cause: str
+    files: tuple[str, ...] = ()
+    """The input files that the failing batch came from."""
+
+
+class TaskError(Exception):
+    def __init__(self, failure: TaskFailure) -> None:
+        super().__init__(failure.cause)
+        self.failure = failure
+
+
+def failure_of(error: BaseException, files: tuple[str, ...] = ()) -> TaskFailure:
+    if isinstance(error, TaskError):
+        return error.failure
+    if isinstance(error, OSError):
+        return TaskFailure(str(error), files)
+    return TaskFailure(f"{type(error).__name__}: {error}", files)

@@ -1,0 +1,51 @@
+"""The map task: runs its input's program on each batch of its splits."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import pyarrow as pa
+
+from pigout_streaming.files import connect
+from pigout_streaming.files.interface import FileSystem
+from pigout_streaming.model.stage import Mapper
+from pigout_streaming.task.inputs import Batch, batches
+from pigout_streaming.task.job import Job, MapWork, TaskError, TaskResult, failure_of
+from pigout_streaming.task.kernel import Database, kernel_for
+from pigout_streaming.task.parts import PartWriter
+from pigout_streaming.task.shuffle import ShuffleWriter
+from pigout_streaming.task.wire import Emit
+
+
+def run_mapper(job: Job, work: MapWork, attempt: str, database: Database, emit: Emit) -> TaskResult:
+    files = connect(job.storage)
+    mapper = job.stage.mappers[work.mapper]
+    program = mapper.program
+    writers = [PartWriter(files, write, f"m-{work.number:05}", attempt) for write in program.writes]
+    senders = [ShuffleWriter(job, send.channel, work.number, database, emit) for send in program.sends]
+    sinks: list[PartWriter | ShuffleWriter] = [*writers, *senders]
+    wanted = [write.step for write in program.writes] + [send.step for send in program.sends]
+    for position, rows in map_batches(
+        job, mapper, files, database, batches(files, mapper.input.source, work.splits), wanted
+    ):
+        sinks[position].add(rows)
+    for sender in senders:
+        sender.finish()
+    return TaskResult(tuple(filter(None, (writer.finish() for writer in writers))), database.take_warnings())
+
+
+def map_batches(
+    job: Job, mapper: Mapper, files: FileSystem, database: Database, source: Iterable[Batch], wanted: Sequence[str]
+) -> Iterator[tuple[int, pa.Table]]:
+    """What the `wanted` steps give for each batch, with the step's position in `wanted`."""
+    used = {name for step in mapper.program.steps for name in step.inputs}
+    with kernel_for(database, mapper.program.steps) as kernel:
+        for side in job.stage.side_inputs:
+            if side.name in used:
+                kernel.append(side.name, side.types, None)
+                for batch in batches(files, side.source, job.side_splits[side.name]):
+                    kernel.append(side.name, side.types, batch.rows)
+        for batch in source:
+            try:
+                kernel.provide(mapper.input.name, mapper.input.types, batch.rows)
+                yield from kernel.results(wanted)
+            except Exception as error:
+                raise TaskError(failure_of(error, batch.files)) from error

@@ -1,0 +1,121 @@
+"""Each operator as a SELECT. A relation's columns are always named c0, c1 and so on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import assert_never
+
+from pigout_streaming.model.expressions import Expr, Literal, columns, null
+from pigout_streaming.model.keys import key_parts, null_key_owner
+from pigout_streaming.model.operators import (
+    Aggregate,
+    Filter,
+    Group,
+    Join,
+    Limit,
+    Operator,
+    Project,
+    Sort,
+    Union,
+    Unnest,
+)
+from pigout_streaming.model.types import Scalar, Type
+from pigout_streaming.sql.compiler import Compiler
+from pigout_streaming.sql.folds import fold_sql
+from pigout_streaming.sql.keys import key_terms
+from pigout_streaming.sql.types import sql_type
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    types: tuple[Type, ...]
+
+
+def column_names(count: int) -> list[str]:
+    return [f"c{index}" for index in range(count)]
+
+
+def terms_of(types: Sequence[Type], first: int = 0, table: str = "") -> list[str]:
+    """What to compare for the key held in the columns from `first` on."""
+    return [term for index, type_ in enumerate(types, first) for term in key_terms(f"{table}c{index}", type_)]
+
+
+def ordering(types: Sequence[Type], descending: Sequence[bool], first: int = 0) -> list[tuple[str, str]]:
+    """The terms to sort by, each with its direction."""
+    return [
+        (term, "DESC NULLS LAST" if down else "ASC NULLS FIRST")
+        for index, (type_, down) in enumerate(zip(types, descending, strict=True), first)
+        for term in key_terms(f"c{index}", type_)
+    ]
+
+
+def query(operator: Operator, inputs: Sequence[Table], compiler: Compiler) -> str:
+    source = inputs[0]
+    names = column_names(len(source.types))
+    everything = ", ".join(names)
+    match operator:
+        case Project(values):
+            return compiler.select(values, source.name)
+        case Filter(condition):
+            return f"SELECT {everything} FROM {_extended(source, [condition], compiler)} WHERE c{len(names)}"
+        case Unnest(column):
+            bag = f"coalesce(c{column}, [NULL]::{sql_type(source.types[column])})"
+            return f"SELECT * REPLACE (unnest({bag}) AS c{column}) FROM {source.name}"
+        case Union():
+            return " UNION ALL ".join(f"SELECT * FROM {each.name}" for each in inputs)
+        case Join():
+            return _join(operator, inputs[0], inputs[1], compiler)
+        case Group():
+            return _group(operator, inputs, compiler)
+        case Aggregate(key_count, foldings):
+            terms = terms_of(source.types[:key_count])
+            keys = [_group_key(name, terms) for name in names[:key_count]]
+            folds = map(fold_sql, foldings, names[key_count:], source.types[key_count:])
+            return f"SELECT {_named([*keys, *folds])} FROM {source.name} AS s GROUP BY {', '.join(terms)}"
+        case Sort(keys_, descending, limit):
+            order = ", ".join(map(" ".join, ordering([key.type for key in keys_], descending, len(names))))
+            tail = "" if limit is None else f" LIMIT {limit}"
+            return f"SELECT {everything} FROM {_extended(source, keys_, compiler)} ORDER BY {order}{tail}"
+        case Limit(count):
+            return f"SELECT * FROM {source.name} LIMIT {count}"
+    assert_never(operator)
+
+
+def _named(values: Sequence[str]) -> str:
+    return ", ".join(f"{value} AS c{index}" for index, value in enumerate(values))
+
+
+def _extended(source: Table, values: Sequence[Expr], compiler: Compiler) -> str:
+    return f"({compiler.select([*columns(source.types), *values], source.name)})"
+
+
+def _group_key(name: str, terms: Sequence[str]) -> str:
+    return name if name in terms else f"first({name})"
+
+
+def _join(join: Join, left: Table, right: Table, compiler: Compiler) -> str:
+    sides, terms, values = [], [], []
+    for alias, table, keys in (("l", left, join.left_keys), ("r", right, join.right_keys)):
+        parts = [part for key in keys for part in key_parts(key)]
+        sides.append(f"{_extended(table, parts, compiler)} AS {alias}")
+        terms.append(terms_of([part.type for part in parts], len(table.types), f"{alias}."))
+        values += [f"{alias}.{name}" for name in column_names(len(table.types))]
+    condition = " AND ".join(f"({one}) = ({other})" for one, other in zip(*terms, strict=True))
+    return f"SELECT {_named(values)} FROM {sides[0]} {join.keep.upper()} JOIN {sides[1]} ON {condition}"
+
+
+def _group(group: Group, inputs: Sequence[Table], compiler: Compiler) -> str:
+    """Stacks the inputs as rows of (key, owner of a null key, input, a tuple in that input's column)."""
+    stacked = []
+    for index, (table, key) in enumerate(zip(inputs, group.keys, strict=True)):
+        number = Literal(str(index), Scalar.INT)
+        owner = null_key_owner(key, index) if inputs[1:] else number
+        items = [item if at == index else null(item.type) for at, item in enumerate(group.items)]
+        stacked.append(f"({compiler.select([key, owner, number, *items], table.name)})")
+    terms = terms_of([group.keys[0].type])
+    bags = [
+        f"coalesce(list(c{3 + index}) FILTER (c2 = {index}), []::{sql_type(item.type)}[])"
+        for index, item in enumerate(group.items)
+    ]
+    selected = _named([_group_key("c0", terms), *bags])
+    return f"SELECT {selected} FROM ({' UNION ALL '.join(stacked)}) GROUP BY {', '.join(terms)}, c1"
