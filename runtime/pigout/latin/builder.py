@@ -1,5 +1,6 @@
 """Makes a syntax node of each rule in grammar.lark."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -70,8 +71,8 @@ def _statement(rule: str, parts: list[Any], span: Span) -> object:
             return syntax.Keyed(span, source, (key,))
         case "keyed_all", [source, token]:
             return syntax.Keyed(span, source, (syntax.Constant(token.span, "all", Scalar.CHARARRAY),))
-        case "group_input", [keyed, inner]:
-            return replace(keyed, inner=bool(inner))
+        case "inner", [keyed]:
+            return replace(keyed, inner=True)
         case "group", [inputs, hint, parallel]:
             return syntax.Group(span, tuple(inputs), hint, parallel)
         case "join", [inputs, hint, parallel]:
@@ -126,7 +127,8 @@ def _expression(rule: str, parts: list[Any], span: Span) -> syntax.Item | None:
         case "is_not_null", [value, _]:
             return syntax.Unary(span, "is not null", value)
         case "compare", [left, token, right]:
-            return syntax.Comparison(span, COMPARATORS.get(token.text.lower()) or token.text, left, right)
+            operator: Any = COMPARATORS.get(token.text.lower(), token.text)
+            return syntax.Comparison(span, operator, left, right)
         case "matches", [text, pattern]:
             return syntax.Matches(span, text, pattern)
         case "in", [value, *options]:
@@ -139,8 +141,8 @@ def _expression(rule: str, parts: list[Any], span: Span) -> syntax.Item | None:
             conditions, results = zip(*branches, strict=True)
             return syntax.Choice(span, conditions, results, otherwise)
         case "case_of", [value, branches, otherwise]:
-            options, results = zip(*branches, strict=True)
-            return syntax.Choice(span, _equal_to_each(value, list(options)), results, otherwise)
+            cases, results = zip(*branches, strict=True)
+            return syntax.Choice(span, _equal_to_each(value, cases), results, otherwise)
         case "cast", [declared, value]:
             return syntax.Cast(span, declared, value)
         case "dereference", [owner, fields]:
@@ -151,7 +153,8 @@ def _expression(rule: str, parts: list[Any], span: Span) -> syntax.Item | None:
             return syntax.Call(span, function, tuple(arguments))
         # To Pig, one constant in parentheses is a tuple.
         case "parentheses", [[only]] if not isinstance(only, syntax.Range) and not _is_constant(only):
-            return only  # type: ignore[no-any-return]
+            expression: syntax.Expression = only
+            return expression
         case "parentheses", [items]:
             return syntax.Construct(span, "tuple", tuple(items))
         case "bag", [items]:
@@ -164,7 +167,7 @@ def _expression(rule: str, parts: list[Any], span: Span) -> syntax.Item | None:
     return None
 
 
-def _equal_to_each(value: syntax.Expression, options: list[syntax.Expression]) -> tuple[syntax.Expression, ...]:
+def _equal_to_each(value: syntax.Expression, options: Iterable[syntax.Expression]) -> tuple[syntax.Expression, ...]:
     return tuple(syntax.Comparison(option.span, "==", value, option) for option in options)
 
 

@@ -74,13 +74,15 @@ def _wrong_first_word(statement: Sequence[Token], token: Token) -> SourceError |
     if not is_first and (kinds[-2:] not in (["=", "NAME"], ["=>", "NAME"]) or token.kind == END):
         return None
     word = statement[-1]
+    if token.span.line != word.span.line and not is_first:
+        return None
     if is_first and word.text.upper() in _OPERATORS:
         return SourceError(f"the result needs an alias; write `name = {word.text} ...`", word.span)
     if meant := _nearest(word.text.upper(), _COMMANDS if is_first else _OPERATORS):
         return SourceError(f"`{word.text}` is not a keyword; did you mean `{meant}`?", word.span)
     if token.kind == "(":
         return SourceError(f"calling the macro `{word.text}` is not supported yet", word.span)
-    if not is_first and token.span.line == word.span.line and token.kind in ("NAME", "TEXT", "@"):
+    if not is_first and token.kind in ("NAME", "TEXT", "@"):
         return SourceError(f"`{word.text}` is not an operator; expected {_either(_OPERATORS)}", word.span)
     return None
 
@@ -110,28 +112,51 @@ def _unfinished(seen: Sequence[Token], token: Token, expected: set[str]) -> Sour
 
 
 def _unexpected(statement: Sequence[Token], token: Token, expected: set[str]) -> SourceError:
-    word, last = token.text.upper(), statement[-1].kind if statement else ""
     if token.kind == "=" and "COMPARATOR" in expected:
         return SourceError("`=` gives a name; to compare, write `==`", token.span)
-    if word == "NOT" and "IN" in expected:
-        return SourceError("NOT goes before the whole condition, as in `NOT x IN (1, 2)`", token.span)
-    # A misspelt GENERATE in a block is read as the alias of a nested statement.
+    # A misspelt GENERATE in a block is read as an alias, and a cast to an unknown type as a field in parentheses.
     if expected == {"="} and len(statement) > 1 and _nearest(statement[-1].text.upper(), ["GENERATE"]):
         return SourceError(f"`{statement[-1].text}` is not a keyword; did you mean `GENERATE`?", statement[-1].span)
-    message = f"expected {_described(expected)}, not `{token.text}`"
+    if [each.kind for each in statement[-3:]] == ["(", "NAME", ")"] and (meant := _type_meant(statement[-2].text)):
+        return SourceError(f"`{statement[-2].text}` is not a type; did you mean `{meant}`?", statement[-2].span)
+    fix = _fix(statement, token, expected)
+    return SourceError(f"expected {_described(expected)}, not `{token.text}`{f'; {fix}' if fix else ''}", token.span)
+
+
+def _fix(statement: Sequence[Token], token: Token, expected: set[str]) -> str | None:
+    word, kinds = token.text.upper(), [each.kind for each in statement]
+    if word == "NOT" and "IN" in expected:
+        return "NOT goes before the whole condition, as in `NOT x IN (1, 2)`"
     if meant := _meant(token, expected):
-        message += f"; did you mean `{meant}`?"
-    elif last == "," and token.kind in (";", ")"):
-        message += "; remove the last comma"
-    return SourceError(message, token.span)
+        return f"did you mean `{meant}`?"
+    if kinds[-1:] == [","] and word in (";", ")"):
+        return "remove the last comma"
+    if word == "USING" and "LOAD" in kinds and "AS" in kinds:
+        return "USING goes before AS"
+    if "BY" in expected and "BY" in kinds:
+        return "several keys go in parentheses, as in `BY (a, b)`"
+    if "DESC" in expected and word in _CONTINUATIONS:
+        return "ORDER takes only fields, so compute the key in a FOREACH first"
+    if not statement and word in ("#", "/"):
+        return "a comment starts with `--`"
+    if not statement and word == "%":
+        return "the directives are `%declare` and `%default`"
+    return None
 
 
 def _meant(token: Token, expected: set[str]) -> str | None:
     if token.kind != "NAME":
         return None
     if "SCALAR_TYPE" in expected:
-        return _OTHER_TYPES.get(token.text.lower()) or _nearest(token.text.lower(), TYPE_NAMES)
-    return _nearest(token.text.upper(), [kind for kind in expected - WORD_CLASSES if kind.isalpha()])
+        return _type_meant(token.text)
+    word = token.text.upper()
+    keywords = sorted(kind for kind in expected - WORD_CLASSES if kind.isalpha())
+    shuffled = (each for each in keywords if sorted(each) == sorted(word))
+    return next(shuffled, None) or _nearest(word, keywords)
+
+
+def _type_meant(word: str) -> str | None:
+    return _OTHER_TYPES.get(word.lower()) or _nearest(word.lower(), TYPE_NAMES)
 
 
 def _nearest(word: str, known: Sequence[str]) -> str | None:
@@ -141,6 +166,8 @@ def _nearest(word: str, known: Sequence[str]) -> str | None:
 def _described(expected: set[str]) -> str:
     if "DUMP" in expected:
         return "a statement"
+    if expected == {"="}:
+        return "`=` after an alias"
     if {"NUMBER", "NAME"} <= expected:
         return "an expression"
     if "LOAD" in expected:

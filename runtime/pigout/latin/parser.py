@@ -87,9 +87,11 @@ def _reduce(reduction: Reduction, parts: list[_Parsed], next_span: Span) -> _Par
     depth = max((part.depth for part in parts), default=0)
     if reduction.builder.startswith("_") or (reduction.gives_way and len(values) == 1):
         return _Parsed(values, span, depth)
-    value = build(reduction.builder, values, span or next_span)
-    depth += isinstance(value, Syntax) and not any(value is part for part in values)
+    place = span or next_span
+    value = build(reduction.builder, values, place)
+    # Parentheses hand on the node inside them, which adds no level.
+    depth += isinstance(value, Syntax) and value.span is place
     if depth > MAX_DEPTH:
         message = f"this is nested more than {MAX_DEPTH} levels deep; split it into several statements"
-        raise SourceError(message, span or next_span)
+        raise SourceError(message, place)
     return _Parsed([value], span, depth)

@@ -126,6 +126,9 @@ class _Binder:
 
     def _keyed(self, keyed: syntax.Keyed, origin: Origin) -> KeyedInput:
         relation = self._input(keyed.input, origin)
+        match keyed.keys:
+            case [syntax.Name(span, text)] if text.upper() == "ALL" and not relation.row.has(text):
+                raise SourceError("ALL takes no BY; write `GROUP alias ALL`", span)
         return KeyedInput(keyed, relation, bind_items(keyed.keys, self._scope(relation)))
 
     def _split(self, split: syntax.Split) -> None:

@@ -124,12 +124,11 @@ def _dereference(dereference: syntax.Dereference, scope: Scope) -> Value:
         assert isinstance(item.type, TupleType)
         return Value(BagMap(owner.expr, item.expr), BagType(item.type))
     if not isinstance(owner.type, TupleType):
-        fix = ""
+        message = f"`.` takes a field of a tuple or a bag, and this is {type_phrase(owner.type)}"
         if isinstance(owner.type, MapType):
-            fix = "; look a key up with `#'key'`"
+            message += "; look a key up with `#'key'`"
         elif owner.type == Scalar.BYTEARRAY:
-            fix = "; declare its type with AS, or cast it, as in `((tuple(int, int))x).$0`"
-        message = f"`.` takes a field of a tuple or a bag, and this is {type_phrase(owner.type)}{fix}"
+            message = "`.` on a bytearray is not supported yet; declare its type, or cast it, as in `((tuple())x).$0`"
         raise SourceError(message, dereference.owner.span)
     row = Row(f"`{owner.name}`" if owner.name else "the tuple", owner.expr, owner.type)
     fields = [row.field(each) for each in dereference.fields]

@@ -13,6 +13,8 @@ from pigout_streaming.builtins.contract import Value
 from pigout_streaming.model.expressions import Column, Expr, GetField, Item, MakeTuple, Splice, Tail, bag_type, columns
 from pigout_streaming.model.types import OPEN_TUPLE, BagType, Field, Scalar, TupleType
 
+_WIDEST_RANGE = 10_000
+
 
 @dataclass(frozen=True)
 class Spread:
@@ -97,9 +99,6 @@ class Row:
         return suggestion(wrong, names, "fields") or "; its fields have no names, so use a position such as `$0`"
 
 
-_WIDEST_RANGE = 10_000
-
-
 @dataclass(frozen=True)
 class Relation:
     """With no schema (`schema.fields` is None), the node has one column of open tuples."""
@@ -121,7 +120,5 @@ def tuple_value(items: Sequence[Value | Spread]) -> Value:
     if items and len(values) == len(items):
         schema = TupleType(tuple(Field(value.name, value.type) for value in values))
         return Value(MakeTuple(tuple(value.expr for value in values)), schema)
-    parts: list[Expr] = []
-    for item in items:
-        parts.append(item.expr if isinstance(item, Spread) else MakeTuple((item.expr,)))
-    return Value(Splice(tuple(parts)), OPEN_TUPLE)
+    parts = tuple(item.expr if isinstance(item, Spread) else MakeTuple((item.expr,)) for item in items)
+    return Value(Splice(parts), OPEN_TUPLE)

@@ -7,6 +7,8 @@ from pigout.latin import syntax
 from pigout.source import SourceError, Span
 from pigout_streaming.model.types import BagType, Field, MapType, Scalar, TupleType, Type
 
+_STEMS: dict[type, str] = {TupleType: "tuple", BagType: "bag", MapType: "map"}
+
 
 def declared_type(declared: syntax.DeclaredType | None, actual: Type = Scalar.BYTEARRAY) -> Type:
     """Whatever the declaration leaves open, or calls a bytearray, is as it is in `actual`."""
@@ -38,7 +40,7 @@ def declared_tuple(declared: syntax.TupleDeclaration, actual: TupleType) -> Tupl
         name = each.name
         if name is None:
             # Pig makes names up: val_0, val_1, tuple_0 and so on.
-            stem = {TupleType: "tuple", BagType: "bag", MapType: "map"}.get(type(type_), "val")
+            stem = _STEMS.get(type(type_), "val")
             name = f"{stem}_{unnamed[stem]}"
             unnamed[stem] += 1
         fields.append(Field(name, type_))

@@ -30,12 +30,16 @@ class Scope:
         return replace(self, row=row, aliases=visible)
 
     def resolve(self, name: syntax.Name) -> Value:
+        if name.text in self.relations and self._is_unknown(name):
+            fix = "to aggregate it, GROUP it first"
+            raise SourceError(f"`{name.text}` is a relation, not a field of {self.row.label}; {fix}", name.span)
         return self.aliases.get(name.text) or self.row.field(name)
 
     def refuse_scalar(self, owner: syntax.Expression) -> None:
         """Pig reads `total.n` as a scalar when `total` is no field, but a relation."""
-        if not isinstance(owner, syntax.Name) or owner.text in self.aliases or self.row.has(owner.text):
-            return
-        if owner.text in self.relations:
-            hint = f"{self.row.label} has no field `{owner.text}`, and the fields of a JOIN are written with `::`"
+        if isinstance(owner, syntax.Name) and owner.text in self.relations and self._is_unknown(owner):
+            hint = "to aggregate it, GROUP it first, and after a JOIN write `::` for the `.`"
             raise SourceError(f"using the relation `{owner.text}` as a scalar is not supported yet; {hint}", owner.span)
+
+    def _is_unknown(self, name: syntax.Name) -> bool:
+        return name.text not in self.aliases and not self.row.has(name.text)

@@ -1,0 +1,100 @@
+import pytest
+
+
+def test_an_error_shows_the_place_and_the_fix(error_of):
+    assert str(error_of("v = LOAD 'v' AS (user, revenue);\nslim = FOREACH v GENERATE reveneu;")) == (
+        "t.pig:4:27: `v` has no field `reveneu`; did you mean `revenue`?\n"
+        "  4 | slim = FOREACH v GENERATE reveneu;\n"
+        "    |                           ^^^^^^^"
+    )
+
+
+@pytest.mark.parametrize(
+    ("script", "underlined", "words"),
+    [
+        ("DUMP A;", "A", "there is no relation `A`; did you mean `a`?"),
+        ("c = FILTER a BY zzz > 1;", "zzz", "the fields are `i`, `s`, `t`, `b`, `m`, `u`"),
+        ("c = FILTER n BY i > 1;", "i", "it has no schema; use a position"),
+        ("c = FOREACH a GENERATE $6;", "$6", "the last is `$5`"),
+        ("c = FOREACH a GENERATE t.z;", "z", "`t` has no field `z`"),
+        ("c = FOREACH a GENERATE upper(s);", "upper", "did you mean `UPPER`?"),
+        ("c = FOREACH a GENERATE COUNT(a);", "a", "GROUP it first"),
+        ("c = FOREACH a GENERATE s + 1;", "s", "join text with CONCAT"),
+        ("c = FOREACH a GENERATE i + (1);", "(1)", "a constant in parentheses is a tuple"),
+        ("c = FOREACH a GENERATE 3000000000;", "3000000000", "add an `L`"),
+        ("c = FOREACH a GENERATE m.k;", "m", "look a key up with `#'key'`"),
+        ("c = FOREACH a GENERATE s .. i;", "s .. i", "ends before it starts"),
+        ("c = FOREACH a GENERATE i, s AS i;", "s AS i", "two fields named `i`"),
+        ("c = FOREACH a GENERATE (i > 1 ? i : s);", "s", "the branches must have one type"),
+        ("c = FOREACH a GENERATE FLATTEN(b) AS z;", "AS z", "this names 1 field, but the value has 2"),
+        ("c = FOREACH a { d = DISTINCT i; GENERATE d; }", "i", "a nested operator takes a bag"),
+        ("c = FILTER a BY i == '1';", "i == '1'", "cannot compare an int and a chararray"),
+        ("c = FILTER a BY i;", "i", "expected a condition"),
+        ("c = LIMIT a -1;", "-1", "not negative"),
+        ("c = GROUP a BY ALL;", "ALL", "ALL takes no BY"),
+        ("c = FOREACH a GENERATE i; d = JOIN a BY i, c BY i; e = ORDER d BY i;", "i", "write `a::i` or `c::i`"),
+        ("c = FOREACH a GENERATE i; d = JOIN a BY s, c BY $0;", "$0", "cast one to the other's type"),
+        ("c = JOIN a BY i LEFT, n BY $0;", "n", "needs a schema"),
+        ("c = JOIN a BY i, n BY $0 USING 'replicate';", "'replicate'", "did you mean `replicated`?"),
+        ("c = JOIN n BY $0 RIGHT, a BY i USING 'repl';", "'repl'", "inner or LEFT"),
+        ("c = FOREACH a GENERATE i; d = FOREACH a GENERATE s; e = UNION c, d;", "d", "before the UNION"),
+        ("c = LOAD 'hdfs://asia/x';", "'hdfs://asia/x'", "there is no site `asia`"),
+        ("c = LOAD 'x,,y';", "'x,,y'", "a path is empty"),
+        ("c = LOAD 'x' USING pigstorage();", "pigstorage", "did you mean `PigStorage`?"),
+    ],
+)
+def test_mistakes(error_of, script, underlined, words):
+    error = error_of(script)
+    assert error.span.source.text[error.span.start : error.span.end] == underlined
+    assert words in error.message
+
+
+@pytest.mark.parametrize(
+    ("script", "feature"),
+    [
+        ("c = CROSS a, n;", "CROSS"),
+        ("c = FOREACH (cross a, n) GENERATE *;", "CROSS"),
+        ("c = FOREACH a { d = CROSS b, b; GENERATE d; }", "CROSS"),
+        ("c = CUBE a BY ROLLUP(i);", "CUBE"),
+        ("c = RANK a;", "RANK"),
+        ("=> SAMPLE @ 0.1;", "SAMPLE"),
+        ("ASSERT a BY i > 0;", "ASSERT"),
+        ("c = STREAM a THROUGH `cat`;", "STREAM"),
+        ("DEFINE c `cat`;", "defining a command for STREAM"),
+        ("c = UNION ONSCHEMA a, n;", "UNION ONSCHEMA"),
+        ("set default_parallel 2;", "SET"),
+        ("REGISTER /opt/udfs.jar;", "REGISTER"),
+        ("IMPORT 'macros.pig';", "IMPORT"),
+        ("DEFINE top(rows) RETURNS out { $out = LIMIT $rows 1; };", "defining a macro"),
+        ("c = top(a);", "calling the macro `top`"),
+        ("c, d = halves(a);", "calling a macro with several results"),
+        ("DUMP a\nEXPLAIN a;", "EXPLAIN"),
+        ("ILLUSTRATE a;", "ILLUSTRATE"),
+        ("exec;", "EXEC"),
+        ("rmf /tmp/out", "the file command `rmf`"),
+        ("fs -ls", "the file command `fs`"),
+        ("c = LOADX 'x';", "LOADX"),
+        ("STOREX a INTO 'x';", "STOREX"),
+        ("c = GDJOIN a BY i, n BY $0;", "GDJOIN"),
+        ("c = FOREACH n GENERATE a.i;", "using the relation `a` as a scalar"),
+        ("c = LOAD 'x' AS (at:datetime);", "the type datetime"),
+        ("c = FOREACH a GENERATE (biginteger)i;", "the type biginteger"),
+        ("c = FOREACH a GENERATE 1.5BD;", "the type bigdecimal"),
+        ("c = FOREACH a GENERATE ToDate(s);", "the function ToDate"),
+        ("c = FOREACH a GENERATE com.acme.Clean(s);", "the Java function `com.acme.Clean`"),
+        ("c = LOAD 'x' USING TextLoader();", "the format `TextLoader`"),
+        ("c = LOAD 'x' USING PigStorage(',', '-tagFile');", "the PigStorage option `-tagFile`"),
+        ("c = LOAD 'x' USING PigStorage('||');", "a separator other than one ASCII character"),
+        ("c = GROUP a BY i PARTITION BY com.acme.P;", "PARTITION BY"),
+        ("c = GROUP a BY i USING 'collected';", "GROUP USING 'collected'"),
+        ("c = JOIN a BY i, n BY $0 USING 'bloom';", "JOIN USING 'bloom'"),
+        ("STORE a INTO 'o'; c = LOAD 'o/part-*';", "loading what an earlier STORE writes"),
+    ],
+)
+def test_what_is_not_built_is_refused_by_name(error_of, script, feature):
+    assert error_of(script).message.partition(";")[0] == f"{feature} is not supported yet"
+
+
+def test_aliases_that_double_at_each_step_are_an_error(error_of):
+    block = "x = i;" + "x = x + x;" * 40
+    assert "split the FOREACH" in error_of(f"c = FOREACH a {{ {block} GENERATE x; }}").message
