@@ -25,6 +25,12 @@ def test_tobag_wraps_what_is_not_a_tuple(evaluate):
     ]
 
 
+def test_tobag_wraps_a_null_tuple(evaluate):
+    calls = [bind("TOBAG", column(0, tuple_of(INT))), bind("TOBAG", column(1, PAIRS.item), constant(1))]
+    answers = evaluate.columns(calls, (tuple_of(INT), [None]), (PAIRS.item, [None]))
+    assert answers == [[[(None,)]], [[(None,), (b"1",)]]]
+
+
 def test_tomap_keeps_the_last_value_of_a_key(evaluate):
     same = bind("TOMAP", constant("a"), column(0, INT), constant("a"), constant(2))
     mixed = bind("TOMAP", constant("a"), column(0, INT), constant("b"), constant("x"))

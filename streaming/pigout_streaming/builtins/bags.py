@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from pigout_streaming.builtins.constructors import opened
 from pigout_streaming.builtins.contract import BadCall, Value
 from pigout_streaming.builtins.function import Function, Invocation, in_python, in_sql
 from pigout_streaming.builtins.signatures import as_text, called, cast, misfit
@@ -18,6 +17,7 @@ from pigout_streaming.model.expressions import (
     Literal,
     MakeBag,
     MakeTuple,
+    Splice,
     bag_type,
 )
 from pigout_streaming.model.types import OPEN_TUPLE, BagType, Scalar, TupleType
@@ -85,7 +85,8 @@ def _difference(name: str, arguments: Sequence[Value]) -> Value:
         case [Value(one, BagType()), Value(other, BagType())]:
             return called(name, [_open_bag(one), _open_bag(other)], _OPEN_BAG)
         case [Value(one), Value(other)] if not any(isinstance(each.type, BagType) for each in arguments):
-            return called(name, [MakeBag((opened(MakeTuple((each,))),), _OPEN_BAG) for each in (one, other)], _OPEN_BAG)
+            items = [Splice((MakeTuple((each,)),)) for each in (one, other)]
+            return called(name, [MakeBag((item,), _OPEN_BAG) for item in items], _OPEN_BAG)
     raise misfit(name, arguments, "two bags, or two other values")
 
 
@@ -107,7 +108,7 @@ def _only_in_either(one: _OpenBag, other: _OpenBag) -> _OpenBag:
 
 def _open_bag(bag: Expr) -> Expr:
     item = bag_type(bag).item
-    return bag if item == OPEN_TUPLE else BagMap(bag, opened(Item(item)))
+    return bag if item == OPEN_TUPLE else BagMap(bag, Splice((Item(item),)))
 
 
 FUNCTIONS = {

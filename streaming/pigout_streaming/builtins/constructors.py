@@ -8,14 +8,18 @@ from pigout_streaming.builtins.function import Function, NoAnswer, in_python
 from pigout_streaming.builtins.signatures import called, cast, misfit
 from pigout_streaming.model.expressions import (
     BagMap,
+    Coalesce,
+    Conditional,
     Expr,
     GetField,
+    IsNull,
     Item,
     MakeBag,
     MakeMap,
     MakeTuple,
     Splice,
     bag_type,
+    null,
     tuple_type,
 )
 from pigout_streaming.model.types import (
@@ -28,6 +32,7 @@ from pigout_streaming.model.types import (
     alike,
     field_type,
     tuple_of,
+    unnamed,
 )
 
 _KEYS = (Scalar.CHARARRAY, Scalar.BYTEARRAY)
@@ -42,20 +47,21 @@ def _to_tuple(_: str, arguments: Sequence[Value]) -> Value:
 
 
 def _to_bag(_: str, arguments: Sequence[Value]) -> Value:
-    items = tuple(as_tuple(argument.expr) for argument in arguments)
-    if not _one_type(arguments):
-        return Value(MakeBag(tuple(map(opened, items)), BagType(OPEN_TUPLE)), BagType(OPEN_TUPLE))
-    first = arguments[0].type
-    item = first if isinstance(first, TupleType) else tuple_of(first)
-    return Value(MakeBag(items, BagType(tuple_type(items[0]))), BagType(item))
+    item = OPEN_TUPLE
+    if _one_type(arguments):
+        item = first if isinstance(first := arguments[0].type, TupleType) else tuple_of(first)
+    items = tuple(_bag_item(argument.expr, item) for argument in arguments)
+    return Value(MakeBag(items, BagType(tuple_type(items[0]) if items else item)), BagType(item))
 
 
-def as_tuple(value: Expr) -> Expr:
-    return value if isinstance(value.type, TupleType) else MakeTuple((value,))
-
-
-def opened(item: Expr) -> Expr:
-    return item if item.type == OPEN_TUPLE else Splice((item,))
+def _bag_item(value: Expr, item: TupleType) -> Expr:
+    """Pig wraps a null tuple as it wraps any other null, in a tuple of one field. A wider type cannot hold that."""
+    if not isinstance(value.type, TupleType):
+        return Splice((MakeTuple((value,)),)) if item.fields is None else MakeTuple((value,))
+    wrapped_null = MakeTuple((null(unnamed(field_type(item, 0))),))
+    if item.fields is None:
+        return Conditional(IsNull(value), Splice((wrapped_null,)), Splice((value,)))
+    return Coalesce(value, wrapped_null) if len(item.fields) == 1 else value
 
 
 def _to_map(name: str, arguments: Sequence[Value]) -> Value:
