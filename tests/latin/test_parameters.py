@@ -15,6 +15,7 @@ from pigout.source import Source, SourceError
         ("%default x 2\n%default y 3\n%default y 4\n$x $y", "1 3"),
         ("$x\n%declare x 2\n$x", "1\n\n2"),
         ("%DECLARE y 'a $x';\n%declare z \"${y}b\" -- a remark\n$z", "-- a remark\na 1b"),
+        ("%declare y 's == \\'a\\tb\\''\n$y", "s == 'a\\tb'"),
         ("%default x `date`\n$x", "1"),
     ],
 )

@@ -46,13 +46,17 @@ def read_value(span: Span, known: Mapping[str, str]) -> str:
     text, start, end = span.source.text, span.start, span.end
     if text[start] == "`":
         raise SourceError("a `command` as a parameter's value is not supported yet; pass its output with `-p`", span)
-    if text[start] in "'\"":
-        start, end = start + 1, end - 1
+    quote = text[start] if text[start] in "'\"" else ""
+    start, end = start + len(quote), end - len(quote)
     parts = []
     for reference in REFERENCE.finditer(text, start, end):
         parts += [text[start : reference.start()], resolve(reference, span.source, known)]
         start = reference.end()
-    return "".join([*parts, text[start:end]])
+    parts.append(text[start:end])
+    if quote:
+        # Only the quote is unescaped here: the other escapes are read where the value is used.
+        parts[::2] = [part.replace(f"\\{quote}", quote) for part in parts[::2]]
+    return "".join(parts)
 
 
 def resolve(reference: re.Match[str], source: Source, known: Mapping[str, str]) -> str:
