@@ -37,7 +37,7 @@ def submit(request, run, folder):
 def test_gives_pigs_answer(case, submit, folder):
     result = submit(case)
     assert result.status == 0, result.err
-    answer = read_answer(case, folder, result.out.encode(errors="surrogateescape"))
+    answer = read_answer(case, folder, result.out.encode())
     assert comparable(case, answer) == comparable(case, case.expected)
 
 
