@@ -21,13 +21,16 @@ def render_scalar(scope: Scope, value: str, type_: Scalar) -> str:
     text, size = f"{value}::VARCHAR", f"abs({value})"
     if type_ not in (Scalar.FLOAT, Scalar.DOUBLE):
         return text
-    plain = f"WHEN {value} IS NULL OR {value} = 0 OR {size} >= 1e-3 AND {size} < 1e7 THEN {text}"
+    is_plain = f"{value} IS NULL OR {value} = 0 OR {size} >= 1e-3 AND {size} < 1e7"
     if type_ is Scalar.FLOAT:
-        return f"CASE {plain} ELSE {scope.python.call(float_text, [(value, type_)], Scalar.CHARARRAY)} END"
+        # Where the last digit is a tie, DuckDB spells the float as a double. Long texts that may be such are odd.
+        is_short = f"({value} = trunc({value}) OR strlen({text}) <= 8 OR {text}::DOUBLE <> {value}::DOUBLE)"
+        exact = scope.python.call(float_text, [(value, type_)], Scalar.CHARARRAY)
+        return f"CASE WHEN {is_plain} AND {is_short} THEN {text} ELSE {exact} END"
     # In this range Java's digits are the shortest, as DuckDB's are, and only the notation differs.
     scientific = scope.branch(lambda inner: _scientific(inner.bind(text)))
     exact = scope.python.call(double_text, [(value, type_)], Scalar.CHARARRAY)
-    return f"CASE {plain} WHEN {size} BETWEEN 1e-7 AND 1e15 THEN {scientific} ELSE {exact} END"
+    return f"CASE WHEN {is_plain} THEN {text} WHEN {size} BETWEEN 1e-7 AND 1e15 THEN {scientific} ELSE {exact} END"
 
 
 def _scientific(text: str) -> str:

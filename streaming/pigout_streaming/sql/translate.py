@@ -125,8 +125,8 @@ class Translator:
                 return f"({self.sql(bag)})[:{count}]"
             case e.Fold(folding, bag):
                 item_type = e.bag_type(bag).item
-                values = self.scope.each(self._partial(bag, {0: None}), lambda _, each: get_field(each, item_type, 0))
-                return fold_list(self.scope, folding, values, expression.type)
+                firsts = self.scope.each(self._partial(bag, {0: None}), lambda _, each: get_field(each, item_type, 0))
+                return fold_list(self.scope, folding, firsts, expression.type)
             case e.Count(e.BagDistinct(bag)):
                 return count_distinct(self.scope, self.sql(bag), e.bag_type(bag).item)
             case e.Count(bag):
