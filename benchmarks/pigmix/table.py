@@ -46,7 +46,7 @@ def summary(results: Sequence[Result]) -> str:
         crossed = sum(traffic.wan_bytes for traffic in unsorted)
         copied = sum(traffic.copy_bytes for traffic in unsorted)
         lines.append(
-            f"Queries that do not sort ({len(unsorted)}): {crossed / 1e6:,.1f} MB crossed between sites; "
+            f"Queries that do not sort ({len(unsorted)}): {crossed / 1e6:,.2f} MB crossed between sites; "
             f"copying their inputs would move {copied / 1e6:,.1f} MB."
         )
     return "\n".join(f"- {line}" for line in lines)
