@@ -138,8 +138,8 @@ def _split_map(scope: Scope, text: str, type_: MapType, demand: Demand) -> str:
     values = scope.bind(scope.each(f"{words}[2:-1:2]", lambda inner, word: _entry_value(inner, word, type_.value)))
     pairs = BagType(tuple_of(Scalar.CHARARRAY, type_.value))
     repeated = scope.python.call(dict, [(f"list_zip({keys}, {values})::{sql_type(pairs)}", pairs)], type_)
-    distinct = f"list_unique({keys}) = len({keys})"
-    return f"CASE WHEN {text} = '[]' THEN MAP {{}} WHEN {distinct} THEN map({keys}, {values}) ELSE {repeated} END"
+    # DuckDB refuses a key that comes twice.
+    return f"coalesce(try(map({keys}, {values})), {repeated})"
 
 
 def _lookup(scope: Scope, text: str, key: str, type_: Type) -> str:
