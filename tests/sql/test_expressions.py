@@ -175,3 +175,15 @@ def test_a_python_failure_surfaces_with_its_message(kernel):
     call = PythonFunctions(kernel.connection).call(int, [("'seven'", TEXT)], INT)
     with pytest.raises(duckdb.Error, match=r"invalid literal.*seven"):
         kernel.connection.sql(f"SELECT {call}").fetchall()
+
+
+def test_a_long_chain_of_conditions_stops_at_the_first_that_decides(kernel):
+    chain = e.Literal("99", INT)
+    for number in (e.Literal(str(each), INT) for each in range(40)):
+        # The next condition would take a remainder by zero.
+        rest = e.Arithmetic(
+            "%", e.Literal("1", INT), e.Arithmetic("-", e.Arithmetic("-", X, number), e.Literal("1", INT))
+        )
+        reached = e.Compare("==", e.Arithmetic("*", rest, ZERO), e.Arithmetic("-", X, number))
+        chain = e.Conditional(reached, e.Negate(number), chain)
+    assert kernel.values(chain, (INT, [39, 7, 0, 50, None])) == [-39, -7, 0, 99, None]

@@ -194,14 +194,30 @@ class Translator:
         return not isinstance(expression, e.Predicate) or any(map(self._may_fail, children(expression)))
 
     def _conditional(self, expression: e.Conditional) -> str:
-        """A chain of conditionals with quick conditions is one flat CASE, however long it is."""
-        arms = []
-        rest: e.Expr = expression
-        while isinstance(rest, e.Conditional) and (rest is expression or self._is_quick(rest.condition)):
-            test = self._translate(rest.condition) if self._is_quick(rest.condition) else self.reference(rest.condition)
-            arms.append(f"WHEN {test} THEN {self._branch(rest.then)} WHEN {test} IS NULL THEN NULL")
-            rest = rest.otherwise
+        """A chain of conditionals is one flat CASE, because DuckDB plans deeply nested lambdas very slowly."""
+        chain = [expression]
+        while isinstance(rest := chain[-1].otherwise, e.Conditional) and not self.traits.is_repeated(rest):
+            chain.append(rest)
+        tests = self._tests([link.condition for link in chain])
+        arms = (
+            f"WHEN {test} THEN {self._branch(link.then)} WHEN {test} IS NULL THEN NULL"
+            for test, link in zip(tests, chain, strict=True)
+        )
         return f"CASE {' '.join(arms)} ELSE {self._branch(rest)} END"
+
+    def _tests(self, conditions: Sequence[e.Expr]) -> list[str]:
+        """For each condition, SQL that is cheap to repeat and has its value if all before it are false."""
+        first, *later = conditions
+        test = self._translate(first) if self._is_quick(first) else self.reference(first)
+        if all(map(self._is_quick, later)):
+            return [test, *map(self._translate, later)]
+        # The number of the first condition that is true, or 0 if a null one comes first. None after it is computed.
+        numbers = (
+            f"[NULL, {number}, 0][coalesce(({sql})::INTEGER, 2) + 1]"
+            for number, sql in enumerate([test, *map(self._branch, later)], 1)
+        )
+        chosen = self.scope.bind(f"coalesce({', '.join(numbers)}, -1)", object())
+        return [f"(nullif({chosen}, 0) = {number})" for number in range(1, len(conditions) + 1)]
 
     def _is_quick(self, condition: e.Expr) -> bool:
         """Whether it is one test of values that are at hand."""
