@@ -187,3 +187,12 @@ def test_a_long_chain_of_conditions_stops_at_the_first_that_decides(kernel):
         reached = e.Compare("==", e.Arithmetic("*", rest, ZERO), e.Arithmetic("-", X, number))
         chain = e.Conditional(reached, e.Negate(number), chain)
     assert kernel.values(chain, (INT, [39, 7, 0, 50, None])) == [-39, -7, 0, 99, None]
+
+
+def test_a_branch_may_hold_a_long_chain_of_shared_values(kernel):
+    doubled = X
+    for _ in range(30):
+        doubled = e.Arithmetic("+", doubled, doubled)
+    pair = e.MakeTuple((doubled, e.Literal("v1 'v2'", TEXT)))
+    branch = e.Conditional(e.IsNull(X), e.null(pair.type), pair)
+    assert kernel.values(branch, (INT, [1, None])) == [(2**30, "v1 'v2'"), None]

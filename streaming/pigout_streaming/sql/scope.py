@@ -8,7 +8,10 @@ from itertools import count
 
 from pigout_streaming.builtins.contract import PythonCalls
 
-_NAME = re.compile(r"\bv\d+\b")
+# It matches quoted text too, so that a name is never found inside it.
+_NAME = re.compile(r"'[^']*'|\bv\d+\b")
+# DuckDB's planning time doubles with each lambda that is inside another.
+_MOST_NESTED_LAYERS = 4
 _REFERENCE = re.compile(r"\(*\w+(\)\.f\d+)*")
 
 
@@ -49,6 +52,8 @@ class Scope:
         """SQL for one arm of a CASE. What it binds is computed only for the rows that take the arm."""
         inner = Scope(self.python, self)
         sql = build(inner)
+        if len(inner._layers) > _MOST_NESTED_LAYERS:
+            return inner._in_sequence(sql)
         for layer in reversed(inner._layers):
             sql = f"invoke(lambda {', '.join(layer)}: {sql}, {', '.join(layer.values())})"
         return sql
@@ -71,6 +76,21 @@ class Scope:
         for layer in self._layers:
             source = f"(SELECT *, {', '.join(f'{sql} AS {name}' for name, sql in layer.items())} FROM {source})"
         return f"SELECT {', '.join(f'{sql} AS c{index}' for index, sql in enumerate(values))} FROM {source}"
+
+    def _in_sequence(self, sql: str) -> str:
+        """Lambdas that follow one another, each of which adds a layer to a struct of the values so far."""
+        values = self._new_name()
+
+        def from_struct(text: str) -> str:
+            return _NAME.sub(lambda name: f"({values}).{name[0]}" if name[0] in self._depths else name[0], text)
+
+        first, *later = (
+            ", ".join(f"{name} := {from_struct(value)}" for name, value in layer.items()) for layer in self._layers
+        )
+        struct = f"struct_pack({first})"
+        for fields in later:
+            struct = f"invoke(lambda {values}: struct_insert({values}, {fields}), {struct})"
+        return f"invoke(lambda {values}: {from_struct(sql)}, {struct})"
 
     def _new_name(self) -> str:
         return f"v{next(self._numbers)}"
