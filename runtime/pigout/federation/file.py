@@ -16,7 +16,8 @@ from pigout_streaming.files.local import LocalFolder
 
 _RATES = ("compute", "local_bandwidth")
 _SIZES = ("split_size", "bytes_per_reducer", "task_memory")
-_LEAST_TASK_MEMORY = 64_000_000
+_LEAST_TASK_MEMORY = 256_000_000
+"""With less, DuckDB cannot merge the runs of a large sort of wide rows."""
 
 
 def load_federation(path: Path | None) -> Federation:
@@ -75,7 +76,7 @@ def _site(name: str, table: Table, folder: Path) -> Site:
     if site.slots < 1:
         raise table.error("slots", "`slots` must be 1 or more")
     if site.task_memory < _LEAST_TASK_MEMORY:
-        raise table.error("task_memory", "`task_memory` must be 64MB or more")
+        raise table.error("task_memory", "`task_memory` must be 256MB or more")
     return site
 
 

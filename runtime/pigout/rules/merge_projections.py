@@ -7,6 +7,9 @@ from pigout_streaming.model.expressions import BagOperation, Column, Expr
 from pigout_streaming.model.operators import Project
 from pigout_streaming.model.traversal import children
 
+_DEEPEST = 40
+"""Expressions are walked by recursion, so a long chain of statements must not become one expression."""
+
 
 def merge_projections(node: Node, shared: Collection[Node]) -> Node | None:
     """Makes one Project of two, and drops one that changes nothing.
@@ -26,8 +29,12 @@ def merge_projections(node: Node, shared: Collection[Node]) -> Node | None:
     most = 0 if source in shared else 1
     if any(count > most and not cheap(source.op.values[index]) for index, count in uses.items()):
         return None
-    inner = source.op.values
-    return source.inputs[0].project((over(value, inner) for value in node.op.values), node.origin)
+    merged = [over(value, source.op.values) for value in node.op.values]
+    return source.inputs[0].project(merged, node.origin) if max(map(_depth, merged)) <= _DEEPEST else None
+
+
+def _depth(expression: Expr) -> int:
+    return 1 + max(map(_depth, children(expression)), default=0)
 
 
 def _evaluations(expression: Expr, repeated: bool = False) -> Iterator[int]:

@@ -14,7 +14,8 @@ def sort_key(by: ByRange) -> str:
     """SQL for bytes that sort as the key does."""
     terms = ordering([key.type for key in by.keys], by.descending)
     arguments = ", ".join(f"{term}, '{direction}'" for term, direction in terms)
-    return f"create_sort_key({arguments})"
+    # Without the text at its end, a short key would come back as a number.
+    return f"create_sort_key({arguments}, '', 'ASC NULLS FIRST')"
 
 
 @dataclass(frozen=True)

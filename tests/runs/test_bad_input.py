@@ -1,0 +1,105 @@
+"""Wrong input exits 2 before anything runs; a failed task exits 1. Neither leaves anything behind."""
+
+import gzip
+
+import pytest
+
+LOAD = "views = LOAD 'hdfs://b/views' AS (user:chararray, revenue:double);\n"
+STORE = "STORE views INTO 'hdfs://a/out';\n"
+
+
+@pytest.fixture(autouse=True)
+def views(sites):
+    sites.write("b/views/part-0", "ann\t1.5\n")
+    sites.write("a/taken/part-0", "precious\n")
+
+
+@pytest.mark.parametrize(
+    ("script", "place", "words"),
+    [
+        (LOAD + "STORE views 'hdfs://a/out';", "2:13", "INTO"),
+        (LOAD + "STORE veiws INTO 'out';", "2:7", "did you mean `views`?"),
+        (LOAD + "x = FOREACH views GENERATE reveneu;\n" + STORE, "2:28", "did you mean `revenue`?"),
+        (LOAD + "x = FOREACH views GENERATE UPPR(user);\n" + STORE, "2:28", "did you mean `UPPER`?"),
+        (LOAD.replace("//b/", "//bb/") + STORE, "1:14", "has no site `bb`; did you mean `b`?"),
+        (LOAD.replace("b/views", "b/view") + STORE, "1:14", "at site `b`, there is no `/view`; did you mean `views`?"),
+        (LOAD.replace("b/views", "b/views/*.gz") + STORE, "1:14", "there is no `/views/*.gz`"),
+        (LOAD.replace("b/views", "b/views/{x") + STORE, "1:14", "a `{` is never closed"),
+        (LOAD.replace("b/views", "b/../a/taken") + STORE, "1:14", "leaves the root of site `b`"),
+        (LOAD.replace("hdfs:", "s3:") + STORE, "1:14", "write `hdfs://SITE/path`"),
+        (LOAD + "STORE views INTO 'taken';", "2:18", "already exists at site `a`; remove it, or pass --overwrite"),
+        (LOAD + "STORE views INTO 'taken/part-0/out';", "2:18", "`/taken/part-0` is a file"),
+        (LOAD + STORE + "STORE views INTO 'out/inner';", "3:18", "overlaps the one on line 2"),
+        (LOAD + STORE + "again = LOAD 'out';\nDUMP again;", "3:14", "is not supported yet"),
+    ],
+)
+def test_a_wrong_script_is_shown_with_its_fix(sites, script, place, words):
+    before = sites.everything()
+    finished = sites.command("submit", script)
+    assert finished.status == 2
+    message, excerpt, underline = finished.err.splitlines()
+    assert message.startswith(f"script.pig:{place}: ")
+    assert words in message
+    line, column = map(int, place.split(":"))
+    assert excerpt == f"  {line} | {script.splitlines()[line - 1]}"
+    assert underline.index("^") == len("  1 | ") + column - 1
+    assert sites.everything() == before
+
+
+@pytest.mark.parametrize("output", ["hdfs://b/views", "hdfs://b/", "hdfs://b/views/.."])
+def test_overwrite_never_replaces_an_input_or_a_root(sites, output):
+    finished = sites.command("submit", LOAD + f"STORE views INTO '{output}';", "--overwrite")
+    assert finished.status == 2
+    assert (sites.folder / "b/views/part-0").read_text() == "ann\t1.5\n"
+
+
+def test_a_site_whose_root_is_missing_cannot_be_reached(sites):
+    (sites.folder / "c").rmdir()
+    finished = sites.command("submit", LOAD + "STORE views INTO 'hdfs://c/out';")
+    assert finished.status == 2
+    assert "cannot reach site `c`" in finished.err
+    assert not (sites.folder / "c").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("x.snappy", ".snappy compression"), (".pig_schema", "reading a stored schema")]
+)
+def test_files_that_would_be_misread_are_refused(sites, name, words):
+    sites.write(f"b/views/{name}", "x")
+    finished = sites.command("submit", LOAD + STORE)
+    assert finished.status == 2
+    assert words in finished.err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["submit"], "give either a script or -e"),
+        (["submit", "absent.pig"], "cannot read absent.pig: No such file"),
+        (["submit", "-e", LOAD, "--conf", "absent.toml"], "cannot read absent.toml"),
+        (["submit", "-e", LOAD, "--report", "absent/report.json"], "cannot write the report"),
+        (["submit", "-e", LOAD, "-t", "prune_colums"], "did you mean `prune_columns`?"),
+        (["submit", "-e", LOAD, "--overwrit"], "--overwrite"),
+    ],
+)
+def test_wrong_arguments(sites, run, arguments, words):
+    finished = run(*arguments, cwd=sites.folder)
+    assert (finished.status, finished.out) == (2, "")
+    assert words in finished.err
+
+
+def test_a_failed_task_names_its_site_file_and_cause_and_no_output_changes(sites):
+    sites.write("b/views/part-1.gz", gzip.compress(b"bob\t2\n" * 9999)[:-20])
+    script = (
+        LOAD + "fine = LOAD 'hdfs://a/taken';\nSTORE fine INTO 'hdfs://c/new/fine';\nSTORE views INTO 'hdfs://c/old';"
+    )
+    sites.write("c/old/part-0", "precious\n")
+    before = sites.everything()
+
+    finished = sites.command("submit", script, "--overwrite", "--report", "report.json")
+
+    assert finished.status == 1
+    message = finished.err.splitlines()[-1]
+    assert all(words in message for words in ("site `b`", "/views/part-1.gz", "Truncated")), message
+    assert sites.everything() == before
+    assert '"state": "failed"' in (sites.folder / "report.json").read_text()
