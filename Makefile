@@ -5,6 +5,8 @@ BENCH_OPTIONS ?=
 
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
+# pip compiles what it installs from a wheel, but not an editable checkout.
+COMPILE := $(BIN)/python -m compileall -q hooks streaming runtime
 
 .PHONY: help demo demo-flights test lint pig-test install-test bench
 # Two runs of pip must not share a virtual environment at one time.
@@ -38,6 +40,7 @@ install-test: $(VENV)/.dev $(VENV)/.flights ## Install from a wheel and from git
 	$(BIN)/pytest --quiet -m install
 
 bench: $(VENV)/.product ## Time PigMix beside Apache Pig (needs Java and Maven); see docs/benchmarks.md
+	$(COMPILE)
 	$(BIN)/python -m benchmarks.pigmix $(BENCH_OPTIONS)
 
 $(BIN)/pip:
@@ -45,10 +48,12 @@ $(BIN)/pip:
 
 $(VENV)/.product: pyproject.toml | $(BIN)/pip
 	$(INSTALL) --editable .
+	$(COMPILE)
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip
 	$(INSTALL) --editable '.[dev]'
+	$(COMPILE)
 	@touch $@ $(VENV)/.product
 
 # The package asks for pandas, but only its data files are read.

@@ -1,60 +1,59 @@
 """PigStorage: lines of separated fields. Nothing is quoted, and an empty field is null."""
 
-import codecs
 from collections.abc import Iterator, Sequence
+from typing import TypeAlias
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 
+Positions: TypeAlias = "np.typing.NDArray[np.intp]"
+
+_SCAN_BYTES = 128 << 10
+"""Small enough to stay in the processor's cache."""
 _EMPTY = pa.scalar(b"", pa.large_binary())
 _LINE_FEED = pa.scalar(b"\n", pa.large_binary())
 
 
-def parse(chunk: bytes, separator: str, fields: Sequence[int] | None) -> list[pa.Array | pa.ChunkedArray]:
-    """Whole lines as a binary column for each of `fields`, or with None as one column of lists."""
-    if fields is None:
-        rows = _split(chunk, separator)
-        return [pa.ListArray.from_arrays(rows.offsets, _empty_as_null(rows.values))]
-    # Arrow's reader would drop a byte-order mark, which in the middle of a file is data.
-    if not chunk.startswith(codecs.BOM_UTF8):
-        try:
-            return _parse_even_rows(chunk, separator, fields)
-        except pa.ArrowInvalid:
-            pass
-    rows = _split(chunk, separator)
-    starts, ends = rows.offsets[:-1], rows.offsets[1:]
-    positions = (pc.add(starts, field) for field in fields)
-    return [_empty_as_null(rows.values.take(pc.if_else(pc.less(at, ends), at, None))) for at in positions]
+def parse(chunk: bytes, separator: str, fields: Sequence[int] | None) -> list[pa.Array]:
+    """Whole lines as a binary column for each of `fields`, or with None as one column of lists.
 
-
-def _parse_even_rows(chunk: bytes, separator: str, fields: Sequence[int]) -> list[pa.ChunkedArray]:
-    """The fast way, which raises ArrowInvalid unless every row is as wide as the first."""
-    names = [f"f{field}" for field in fields]
-    table = pyarrow.csv.read_csv(
-        pa.BufferReader(chunk),
-        pyarrow.csv.ReadOptions(use_threads=False, block_size=len(chunk) + 1, autogenerate_column_names=True),
-        pyarrow.csv.ParseOptions(delimiter=separator, quote_char=False, ignore_empty_lines=False),
-        pyarrow.csv.ConvertOptions(
-            column_types=dict.fromkeys(names, pa.binary()),
-            include_columns=names,
-            include_missing_columns=True,
-            null_values=[""],
-            strings_can_be_null=True,
-        ),
-    )
-    return list(table.columns)
-
-
-def _split(chunk: bytes, separator: str) -> pa.ListArray:
+    With no quoting, finding the separators is all the parsing there is, and only the wanted fields are copied.
+    That takes ragged rows in its stride, and is several times faster on wide ones than Arrow's CSV reader.
+    """
     if b"\r" in chunk:
         chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    lines = pc.split_pattern(pa.array([chunk], pa.binary()), b"\n").values[:-1]
-    return pc.split_pattern(lines, separator.encode())
+    data = np.frombuffer(chunk, np.uint8)
+    edges = _edges(data, ord(separator))
+    # Field i of the chunk lies between edges i and i + 1, and row r has the fields from rows[r] up to rows[r + 1].
+    rows = np.concatenate([[0], np.flatnonzero(data[edges[1:]] == ord("\n")) + 1])
+    if fields is None:
+        return [pa.ListArray.from_arrays(rows.astype(np.int32), _cut(chunk, edges[:-1] + 1, edges[1:]))]
+    columns = []
+    for field in fields:
+        at = np.minimum(rows[:-1] + field, rows[1:])
+        ends = edges[np.minimum(at + 1, rows[1:])]
+        columns.append(_cut(chunk, np.minimum(edges[at] + 1, ends), ends))
+    return columns
 
 
-def _empty_as_null(values: pa.Array) -> pa.Array:
-    return pc.if_else(pc.equal(pc.binary_length(values), 0), None, values)
+def _edges(data: "np.typing.NDArray[np.uint8]", separator: int) -> Positions:
+    """-1, then the position of each separator and line feed."""
+    found = [np.array([-1])]
+    for start in range(0, len(data), _SCAN_BYTES):
+        block = data[start : start + _SCAN_BYTES]
+        found.append(((block == separator) | (block == ord("\n"))).nonzero()[0] + start)
+    return np.concatenate(found)
+
+
+def _cut(chunk: bytes, starts: Positions, ends: Positions) -> pa.Array:
+    """Views the chunk as values that alternate between a field and the gap after it, and takes the fields."""
+    offsets = np.empty(2 * len(starts), np.int32)
+    offsets[0::2], offsets[1::2] = starts, ends
+    pieces = pa.Array.from_buffers(pa.binary(), len(offsets) - 1, [None, pa.py_buffer(offsets), pa.py_buffer(chunk)])
+    present = pa.py_buffer(np.packbits(ends > starts, bitorder="little"))
+    evens = pa.py_buffer(np.arange(0, len(offsets), 2, dtype=np.int32))
+    return pc.take(pieces, pa.Array.from_buffers(pa.int32(), len(starts), [present, evens]), boundscheck=False)
 
 
 def render(table: pa.Table, separator: str) -> Iterator[pa.Buffer]:

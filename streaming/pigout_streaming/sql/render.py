@@ -65,7 +65,8 @@ def _text(scope: Scope, value: str, type_: Type, escaped: bool) -> str:
             texts = (part(scope, get_field(value, type_, index), field.type) for index, field in enumerate(fields))
             return unless_null(value, "concat('(', " + ", ',', ".join(texts) + ", ')')")
         case BagType(item):
-            return joined("{}", scope.each(value, lambda inner, each: f"concat({part(inner, each, item)})"))
+            # A bag's null tuple stands for Pig's tuple of one null, which a wider type cannot hold.
+            return joined("{}", scope.each(value, lambda inner, each: f"coalesce({part(inner, each, item)}, '()')"))
         case MapType(value_type):
 
             def entry(inner: Scope, each: str) -> str:

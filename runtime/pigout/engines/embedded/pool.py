@@ -15,6 +15,14 @@ import threading
 from collections.abc import Iterator
 
 _NURSERY = "import sys; from pigout.engines.embedded.nursery import main; main(int(sys.argv[1]))"
+TASK_ENVIRONMENT = {
+    # Each task is one thread: the slots say how many run.
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    # glibc would hand each chunk's memory back to the system, and fault it in again for the next.
+    "MALLOC_MMAP_THRESHOLD_": str(16 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
+}
 
 
 class WorkerLost(Exception):
@@ -60,14 +68,14 @@ class WorkerPool:
         self._idle: list[Worker] = []
         self._requests, theirs = socket.socketpair()
         with theirs:
-            # -P keeps the current folder off the module path. Each task is one thread: the slots say how many run.
+            # -P keeps the current folder off the module path.
             self._nursery = subprocess.Popen(
                 [sys.executable, "-P", "-c", _NURSERY, str(theirs.fileno())],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 pass_fds=[theirs.fileno()],
                 start_new_session=True,
-                env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+                env=os.environ | TASK_ENVIRONMENT,
             )
         atexit.register(self.close)
 
