@@ -3,12 +3,13 @@ from pathlib import Path
 
 import pytest
 
-from pigout.agent.messages import Done, Failed, Sent, StageDone
+from pigout.agent.messages import Done, Failed, StageDone
 from pigout.coordinator.journal import replay
 from pigout.coordinator.machine import Answered, Began, Interrupted, RunMachine, Stop
 from pigout.federation.sites import Link
 from pigout.report.run_report import run_report
 from pigout.stages.run_plan import Commit, Label, RunPlan, StageWork, Transfer
+from pigout.transfer.messages import Sent
 from pigout_streaming.model.stage import Stage
 
 STAGE_DONE = StageDone("embedded", 1, 0, 0, 0, {}, {})

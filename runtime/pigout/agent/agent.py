@@ -2,125 +2,128 @@
 
 import posixpath
 import threading
-from typing import assert_never
 
+from pigout.agent.link import OnProgress, ignore_progress
 from pigout.agent.messages import (
     Cancel,
-    Chunk,
     CleanUp,
     CommitOutputs,
+    Diagnose,
+    Diagnosis,
     Done,
     Failed,
     Inspect,
     Inspection,
-    ReadFolder,
+    Load,
     Reply,
     Request,
     RunStage,
-    SendDataset,
-    Sent,
 )
 from pigout.agent.stage_runner import StageRunner
 from pigout.cancellation import Cancellation
 from pigout.errors import PigoutError, RunError
-from pigout.federation.sites import Link, Site
+from pigout.federation.sites import Federation
 from pigout.placement.estimates import InputProfile
 from pigout.storage.commit import commit_outputs
-from pigout.storage.inputs import BadInput, dataset_files, input_files, nearest_entry
+from pigout.storage.inputs import BadInput, input_files, nearest_entry
 from pigout.storage.profiles import profile
-from pigout.transfer.sending import Sending
-from pigout.transfer.throttle import Throttle
+from pigout.transfer.end import TransferEnd
 from pigout_streaming.files import connect
+from pigout_streaming.files.interface import Entry
+from pigout_streaming.files.storage import LocalFolder
 from pigout_streaming.model.stage import UserFiles
 from pigout_streaming.task.job import TaskError, TaskFailure
 
-_CHUNK_BYTES = 512 << 10
 _FILES_NAMED = 3
 
 
 class Agent:
-    """`handle` may be called from several threads at once, and for several runs."""
+    """An `AgentLink` in this process. `handle` may be called from several threads at once, and for several runs."""
 
-    def __init__(self, site: Site) -> None:
-        self._site = site
-        self._files = connect(site.storage)
-        self._runner = StageRunner(site, self._files)
+    def __init__(self, federation: Federation, site: str) -> None:
+        self.site = federation.sites[site]
+        self.files = connect(self.site.storage)
+        self._runner = StageRunner(self.site, self.files)
+        self._transfers = TransferEnd(self.site, federation, self.files)
         self._lock = threading.Lock()
         self._runs: dict[str, Cancellation] = {}
-        self._throttles: dict[tuple[str, Link], Throttle] = {}
+        self._stages = 0
 
-    def handle(self, request: Request) -> Reply:
+    def handle(self, request: Request, on_progress: OnProgress = ignore_progress) -> Reply:
         try:
-            return self._carry_out(request)
+            return self._carry_out(request, on_progress)
         except TaskError as error:
-            return Failed(_explained(error.failure))
+            return Failed(_explained(error.failure), log=error.failure.log)
         except (PigoutError, OSError) as error:
             return Failed(str(error))
 
-    def _carry_out(self, request: Request) -> Reply:
+    def load(self) -> Load:
+        return Load(self.site.slots, self._stages, len(self._runs))
+
+    def close(self) -> None:
+        """Cancels every run. The calls of `handle` that were working for them return soon after."""
+        with self._lock:
+            cancellations = list(self._runs.values())
+        for cancellation in cancellations:
+            cancellation.cancel()
+        self._transfers.close()
+
+    def _carry_out(self, request: Request, on_progress: OnProgress) -> Reply:
         match request:
             case Inspect(inputs, outputs):
                 self._check_root()
-                places = [
-                    (bool(self._files.status(p)), nearest_entry(self._files, posixpath.dirname(p))) for p in outputs
-                ]
-                return Inspection(tuple(map(self._profile, inputs)), tuple(places))
-            case RunStage(run):
-                self._check_root()
-                return self._runner.run(request, self._cancellation(run))
-            case SendDataset():
-                return self._send(request)
+                return Inspection(tuple(map(self._profile, inputs)), tuple(map(self._place, outputs)))
+            case RunStage():
+                return self._run_stage(request, on_progress)
             case CommitOutputs(commit):
-                commit_outputs(self._files, commit.outputs, commit.overwrite)
-                return Done()
-            case ReadFolder(folder, offset):
-                return Chunk(self._read(folder, offset))
+                commit_outputs(self.files, commit.outputs, commit.overwrite)
             case Cancel(run):
                 self._cancellation(run).cancel()
-                return Done()
             case CleanUp(run, folders):
-                with self._lock:
-                    self._runs.pop(run, None)
-                for folder in folders:
-                    self._files.delete(folder)
-                return Done()
-        assert_never(request)
+                self._clean_up(run, folders)
+            case Diagnose():
+                from pigout.agent.checks import check_site
+
+                return Diagnosis(tuple(check_site(self.site, self.files)))
+            case _:
+                return self._transfers.handle(request, self._cancellation(request.run))
+        return Done()
+
+    def _run_stage(self, request: RunStage, on_progress: OnProgress) -> Reply:
+        self._check_root()
+        with self._lock:
+            self._stages += 1
+        try:
+            return self._runner.run(request, self._cancellation(request.run), on_progress)
+        finally:
+            with self._lock:
+                self._stages -= 1
+
+    def _clean_up(self, run: str, folders: tuple[str, ...]) -> None:
+        self._cancellation(run).cancel()
+        self._runner.forget(run, folders[0])
+        self._transfers.forget(run)
+        for folder in folders:
+            self.files.delete(folder)
+        with self._lock:
+            self._runs.pop(run, None)
 
     def _cancellation(self, run: str) -> Cancellation:
         with self._lock:
             return self._runs.setdefault(run, Cancellation())
 
     def _check_root(self) -> None:
-        if not ((root := self._files.status("/")) and root.is_folder):
-            raise RunError(f"its root, {self._site.storage.root}, is not a folder that exists")
+        if isinstance(self.site.storage, LocalFolder) and not ((root := self.files.status("/")) and root.is_folder):
+            raise RunError(f"its root, {self.site.storage.root}, is not a folder that exists")
 
     def _profile(self, source: UserFiles) -> InputProfile | str:
         try:
-            return profile(self._files, input_files(self._files, source.paths), source.format)
+            return profile(self.files, input_files(self.files, source.paths), source.format)
         except (BadInput, FileNotFoundError, PermissionError) as error:
             return str(error)
 
-    def _send(self, request: SendDataset) -> Sent | Failed:
-        link = request.transfer.link
-        with self._lock:
-            throttle = self._throttles.setdefault(
-                (request.transfer.target, link), Throttle(link.bandwidth if link.throttle else None)
-            )
-        sending = Sending(request.transfer, request.attempt, self._files, connect(request.target), throttle)
-        try:
-            sending.run(self._cancellation(request.run))
-        except (PigoutError, OSError) as error:
-            return Failed(str(error), sending.bytes_sent)
-        return Sent(sending.bytes_sent)
-
-    def _read(self, folder: str, offset: int) -> bytes:
-        for entry in dataset_files(self._files, folder):
-            if offset < entry.size:
-                with self._files.open(entry.path) as file:
-                    file.seek(offset)
-                    return file.read(_CHUNK_BYTES)
-            offset -= entry.size
-        return b""
+    def _place(self, output: str) -> tuple[bool, Entry]:
+        return bool(self.files.status(output)), nearest_entry(self.files, posixpath.dirname(output))
 
 
 def _explained(failure: TaskFailure) -> str:

@@ -5,8 +5,8 @@ from typing import TypeAlias
 from msgspec import Struct
 
 from pigout.placement.estimates import InputProfile
-from pigout.stages.run_plan import Commit, Transfer
-from pigout_streaming.files import Storage
+from pigout.stages.run_plan import Commit
+from pigout.transfer.messages import TransferReply, TransferRequest
 from pigout_streaming.files.interface import Entry
 from pigout_streaming.model.stage import Stage, UserFiles
 
@@ -34,6 +34,8 @@ class RunStage(Message, frozen=True):
     stage: Stage
     attempt: int
     scratch: str
+    properties: dict[str, str] = {}
+    """What the script SETs."""
 
 
 class Written(Struct, frozen=True):
@@ -51,33 +53,13 @@ class StageDone(Message, frozen=True):
     written: dict[str, Written]
     """By folder."""
     warnings: dict[str, int]
-
-
-class SendDataset(Message, frozen=True):
-    run: str
-    transfer: Transfer
-    attempt: int
-    target: Storage
-
-
-class Sent(Message, frozen=True):
-    bytes: int
+    job: str | None = None
+    counters: dict[str, int] = {}
+    log: str = ""
 
 
 class CommitOutputs(Message, frozen=True):
     commit: Commit
-
-
-class ReadFolder(Message, frozen=True):
-    """Asks for the bytes of a folder's parts, as if they were one file, from an offset on."""
-
-    folder: str
-    offset: int
-
-
-class Chunk(Message, frozen=True):
-    data: bytes
-    """Empty at the end."""
 
 
 class Cancel(Message, frozen=True):
@@ -85,8 +67,25 @@ class Cancel(Message, frozen=True):
 
 
 class CleanUp(Message, frozen=True):
+    """Also kills any YARN job that the run left behind. The first folder is the run's scratch folder."""
+
     run: str
     folders: tuple[str, ...]
+
+
+class Diagnose(Message, frozen=True):
+    """Checks the site from where its agent runs."""
+
+
+class Check(Struct, frozen=True):
+    name: str
+    passed: bool
+    detail: str
+    remedy: str = ""
+
+
+class Diagnosis(Message, frozen=True):
+    checks: tuple[Check, ...]
 
 
 class Done(Message, frozen=True):
@@ -96,7 +95,24 @@ class Done(Message, frozen=True):
 class Failed(Message, frozen=True):
     message: str
     bytes_sent: int = 0
+    log: str = ""
+    """The end of what the engine and the failed task wrote."""
 
 
-Request: TypeAlias = Inspect | RunStage | SendDataset | CommitOutputs | ReadFolder | Cancel | CleanUp
-Reply: TypeAlias = Inspection | StageDone | Sent | Chunk | Done | Failed
+class Progress(Message, frozen=True):
+    """News of a stage that is running. The shares are from 0 to 1."""
+
+    mapped: float
+    reduced: float
+    job: str | None = None
+    """YARN's name for it."""
+
+
+class Load(Struct, frozen=True):
+    slots: int
+    stages: int
+    runs: int
+
+
+Request: TypeAlias = Inspect | RunStage | CommitOutputs | Cancel | CleanUp | Diagnose | TransferRequest
+Reply: TypeAlias = Inspection | StageDone | Diagnosis | Done | Failed | TransferReply

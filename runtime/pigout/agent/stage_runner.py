@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
+from pigout.agent.link import OnProgress
 from pigout.agent.messages import RunStage, StageDone, Written
 from pigout.agent.sizing import boundaries, reducer_count
 from pigout.cancellation import Cancellation
@@ -27,7 +28,7 @@ class StageRunner:
         self._site, self._files = site, files
         self._embedded = EmbeddedEngine(site.slots)
 
-    def run(self, request: RunStage, cancellation: Cancellation) -> StageDone:
+    def run(self, request: RunStage, cancellation: Cancellation, on_progress: OnProgress) -> StageDone:
         stage, site = request.stage, self._site
         folder = LocalFileSystem(site.storage.root).local_path(posixpath.join(request.scratch, "tasks"))
         works = map_work([self._list(mapper.input) for mapper in stage.mappers], site.split_size, site.slots)
@@ -40,6 +41,9 @@ class StageRunner:
         cancellation.check()
         commit_parts(self._files, (part for result in results for part in result.parts))
         return _summary(self._embedded.name, job, works, results)
+
+    def forget(self, run: str, scratch: str) -> None:
+        pass
 
     def _list(self, read: Input) -> list[Entry]:
         if isinstance(read.source, Dataset):

@@ -6,11 +6,12 @@ import sys
 import time
 import typing
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
 from pigout.coordinator.agents import Agents
+from pigout.coordinator.cleanup import clean_up
 from pigout.coordinator.driver import Driver
 from pigout.coordinator.journal import FORMAT, Header, Journal
 from pigout.coordinator.machine import Event
@@ -49,9 +50,10 @@ def run_script(submission: Submission, conf: Path | None, report_file: Path | No
     if report_file and (report_file.is_dir() or not os.access(report_file.parent, os.W_OK)):
         raise UsageError(f"cannot write the report to {report_file}; name a file in a folder that exists")
     federation = load_federation(conf)
-    agents = Agents(federation)
-    plan = plan_run(submission, federation, agents).run_plan
-    with closing(Journal(Header(FORMAT, wall_clock, submission.script.name, plan))) as journal:
+    with ExitStack() as stack:
+        agents = stack.enter_context(closing(Agents(federation)))
+        plan = plan_run(submission, federation, agents).run_plan
+        journal = stack.enter_context(closing(Journal(Header(FORMAT, wall_clock, submission.script.name, plan))))
         driver = Driver(plan, federation, agents, journal, started)
 
         def show(event: Event) -> None:
@@ -64,7 +66,7 @@ def run_script(submission: Submission, conf: Path | None, report_file: Path | No
                 sys.stdout.buffer.writelines(driver.printed())
                 sys.stdout.buffer.flush()
         finally:
-            leftovers = driver.clean_up()
+            leftovers = clean_up(plan, agents)
     report = run_report(driver.machine, driver.now(), leftovers)
     for file in filter(None, [journal.folder / "report.json", report_file]):
         file.write_text(json.dumps(report, indent=2) + "\n")
@@ -80,8 +82,9 @@ def explain_script(
     submission: Submission, conf: Path | None, form: typing.Literal["text", "verbose", "json", "dot"]
 ) -> None:
     federation = load_federation(conf)
-    # Nothing will be written, so an output that is already there is no obstacle.
-    planned = plan_run(replace(submission, overwrite=True), federation, Agents(federation))
+    with closing(Agents(federation)) as agents:
+        # Nothing will be written, so an output that is already there is no obstacle.
+        planned = plan_run(replace(submission, overwrite=True), federation, agents)
     if form == "json":
         print(json.dumps(explanation.as_json(planned.run_plan), indent=2))
     elif form == "dot":

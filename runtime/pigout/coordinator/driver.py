@@ -4,26 +4,23 @@ import queue
 import signal
 import threading
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from pigout.agent.messages import (
-    Cancel,
-    Chunk,
-    CleanUp,
-    CommitOutputs,
-    Failed,
-    Inspection,
-    ReadFolder,
-    Request,
-    RunStage,
-    SendDataset,
-)
+from pigout.agent.messages import Cancel, CommitOutputs, Done, Failed, Progress, RunStage, StageDone
+from pigout.cancellation import Cancellation
 from pigout.coordinator.agents import Agents
 from pigout.coordinator.journal import Journal
-from pigout.coordinator.machine import Answered, Began, Event, Interrupted, Outcome, RunMachine, Start
+from pigout.coordinator.machine import Advanced, Answered, Began, Event, Interrupted, Outcome, RunMachine, Start
+from pigout.coordinator.transfers import Transfers
+from pigout.errors import RunError
 from pigout.federation.sites import Federation
+from pigout.parallel import run_all
 from pigout.stages.run_plan import Printout, RunPlan, StageWork, Transfer
+from pigout.storage.inputs import dataset_files
+
+_CHUNK_BYTES = 1 << 20
 
 
 class Driver:
@@ -31,7 +28,8 @@ class Driver:
 
     def __init__(self, plan: RunPlan, federation: Federation, agents: Agents, journal: Journal, started: float) -> None:
         self.machine = RunMachine(plan)
-        self._federation, self._agents, self._journal, self._started = federation, agents, journal, started
+        self._agents, self._journal, self._started = agents, journal, started
+        self._transfers = Transfers(plan.run, federation, agents)
         self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
 
     def now(self) -> float:
@@ -47,8 +45,7 @@ class Driver:
                     if isinstance(command, Start):
                         threading.Thread(target=self._carry_out, args=(command,), daemon=True).start()
                     else:
-                        for site in command.sites:
-                            self._agents.send(site, Cancel(self.machine.plan.run))
+                        self._stop(command.sites)
                 observe(event)
                 if self.machine.state != "running":
                     return
@@ -57,40 +54,47 @@ class Driver:
         """What the script's DUMP and DESCRIBE statements print."""
         for each in self.machine.plan.prints:
             if isinstance(each, Printout):
-                offset = 0
-                while data := self._agents.ask(each.site, ReadFolder(each.folder, offset), Chunk).data:
-                    offset += len(data)
-                    yield data
+                yield from self._read(each)
             else:
                 yield each.removesuffix("\n").encode() + b"\n"
 
-    def clean_up(self) -> list[str]:
-        """Removes the run's scratch folders, and gives a warning for each site where it could not."""
-        plan = self.machine.plan
-        replies = {site: self._agents.send(site, CleanUp(plan.run, folders)) for site, folders in plan.scratch.items()}
-        return [
-            f"scratch files are left at site `{site}`: {reply.message}"
-            for site, reply in replies.items()
-            if isinstance(reply, Failed)
-        ]
+    def _read(self, printout: Printout) -> Iterator[bytes]:
+        try:
+            files = self._agents.files(printout.site)
+            for entry in dataset_files(files, printout.folder):
+                with files.open(entry.path) as file:
+                    while chunk := file.read(_CHUNK_BYTES):
+                        yield chunk
+        except OSError as error:
+            raise RunError(f"error: cannot read what DUMP made at site `{printout.site}`: {error}") from error
+
+    def _stop(self, sites: tuple[str, ...]) -> None:
+        self._transfers.cancel()
+        run = self.machine.plan.run
+        run_all(lambda site, _: self._agents.send(site, Cancel(run)), sites, len(sites), Cancellation())
 
     def _carry_out(self, start: Start) -> None:
-        outcome: Outcome
         try:
-            reply = self._agents.send(start.work.site, self._request(start))
-            assert not isinstance(reply, Inspection | Chunk), reply
-            outcome = reply
+            outcome = self._outcome(start)
         except Exception as error:  # The machine must hear of it, or the run would wait for ever.
-            outcome = Failed(f"internal error: {error!r}")
+            outcome = Failed(f"internal error: {error!r}", log=traceback.format_exc())
         self._events.put(Answered(self.now(), start.work.id, start.attempt, outcome))
 
-    def _request(self, start: Start) -> Request:
+    def _outcome(self, start: Start) -> Outcome:
         plan, work = self.machine.plan, start.work
-        if isinstance(work, StageWork):
-            return RunStage(plan.run, work.stage, start.attempt, plan.scratch[work.site][0])
         if isinstance(work, Transfer):
-            return SendDataset(plan.run, work, start.attempt, self._federation.sites[work.target].storage)
-        return CommitOutputs(work)
+            return self._transfers.carry_out(work, start.attempt)
+
+        def on_progress(progress: Progress) -> None:
+            self._events.put(Advanced(self.now(), work.id, start.attempt, progress))
+
+        if isinstance(work, StageWork):
+            request = RunStage(plan.run, work.stage, start.attempt, plan.scratch[work.site][0], plan.properties)
+            reply = self._agents.send(work.site, request, on_progress)
+        else:
+            reply = self._agents.send(work.site, CommitOutputs(work))
+        assert isinstance(reply, StageDone | Done | Failed), reply
+        return reply
 
     @contextmanager
     def _signals_as_events(self) -> Iterator[None]:

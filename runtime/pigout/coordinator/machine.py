@@ -6,8 +6,9 @@ from typing import TypeAlias
 
 from msgspec import Struct
 
-from pigout.agent.messages import Done, Failed, Sent, StageDone
+from pigout.agent.messages import Done, Failed, Progress, StageDone
 from pigout.stages.run_plan import Commit, RunPlan, StageWork, Transfer, Work
+from pigout.transfer.messages import Sent
 
 Outcome: TypeAlias = StageDone | Sent | Done | Failed
 State: TypeAlias = typing.Literal["running", "succeeded", "failed", "cancelled"]
@@ -28,11 +29,17 @@ class Answered(Happening, frozen=True):
     outcome: Outcome
 
 
+class Advanced(Happening, frozen=True):
+    work: str
+    attempt: int
+    progress: Progress
+
+
 class Interrupted(Happening, frozen=True):
     pass
 
 
-Event: TypeAlias = Began | Answered | Interrupted
+Event: TypeAlias = Began | Advanced | Answered | Interrupted
 
 
 @dataclass(frozen=True)
@@ -52,24 +59,25 @@ Command: TypeAlias = Start | Stop
 
 
 @dataclass
-class Progress:
-    attempt: int
+class Attempt:
+    number: int
     start: float
     end: float | None = None
     outcome: Outcome | None = None
+    news: Progress | None = None
 
 
 class RunMachine:
     def __init__(self, plan: RunPlan) -> None:
         self.plan = plan
         self.work = {work.id: work for work in plan.work}
-        self.progress: dict[str, Progress] = {}
+        self.attempts: dict[str, Attempt] = {}
         self.error: str | None = None
         self._interrupted = False
 
     @property
     def running(self) -> list[Work]:
-        return [self.work[name] for name, progress in self.progress.items() if progress.outcome is None]
+        return [self.work[name] for name, attempt in self.attempts.items() if attempt.outcome is None]
 
     @property
     def state(self) -> State:
@@ -79,33 +87,40 @@ class RunMachine:
             return "cancelled"
         if self.error:
             return "failed"
-        return "succeeded" if len(self.progress) == len(self.work) else "running"
+        return "succeeded" if len(self.attempts) == len(self.work) else "running"
 
     def handle(self, event: Event) -> list[Command]:
         match event:
             case Interrupted():
                 # Once outputs are being put in place, finishing is the only way to leave all of them or none.
-                if self.error or any(isinstance(self.work[name], Commit) for name in self.progress):
+                if self.error or any(isinstance(self.work[name], Commit) for name in self.attempts):
                     return []
                 self._interrupted = True
                 return self._fail("the run was cancelled")
-            case Answered(at, name, attempt, outcome):
-                progress = self.progress.get(name)
-                if progress is None or progress.attempt != attempt or progress.outcome is not None:
-                    return []
-                progress.end, progress.outcome = at, outcome
+            case Advanced(_, name, number, progress) if attempt := self._current(name, number):
+                attempt.news = progress
+            case Answered(at, name, number, outcome) if attempt := self._current(name, number):
+                attempt.end, attempt.outcome = at, outcome
                 if isinstance(outcome, Failed) and not self.error:
                     return self._fail(f"{describe(self.work[name])}: {outcome.message}")
         return [] if self.error else self._start_what_is_ready(event.at)
 
+    def _current(self, work: str, number: int) -> Attempt | None:
+        """None for an attempt that is stale or has already answered."""
+        attempt = self.attempts.get(work)
+        return attempt if attempt and attempt.number == number and attempt.outcome is None else None
+
     def _fail(self, error: str) -> list[Command]:
         self.error = error
-        return [Stop(tuple(dict.fromkeys(work.site for work in self.running)))] if self.running else []
+        sites = [work.site for work in self.running] + [
+            work.target for work in self.running if isinstance(work, Transfer)
+        ]
+        return [Stop(tuple(dict.fromkeys(sites)))] if sites else []
 
     def _start_what_is_ready(self, now: float) -> list[Command]:
-        done = {name for name, progress in self.progress.items() if progress.outcome is not None}
-        ready = [work for work in self.plan.work if work.id not in self.progress and done.issuperset(work.after)]
-        self.progress |= {work.id: Progress(1, now) for work in ready}
+        done = {name for name, attempt in self.attempts.items() if attempt.outcome is not None}
+        ready = [work for work in self.plan.work if work.id not in self.attempts and done.issuperset(work.after)]
+        self.attempts |= {work.id: Attempt(1, now) for work in ready}
         return [Start(work, 1) for work in ready]
 
 

@@ -2,22 +2,20 @@
 
 import os
 import re
-import tempfile
+import typing
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+
+from msgspec.structs import replace
 
 from pigout.errors import suggestion
-from pigout.federation.sites import Federation, Link, Site
+from pigout.federation.site_table import local_site, read_site
+from pigout.federation.sites import Federation, Link, Route, Site
 from pigout.federation.tables import Table
 from pigout.source import Source
-from pigout.units import parse_rate, parse_size
-from pigout_streaming.files.local import LocalFolder
+from pigout.units import parse_rate
 
-_RATES = ("compute", "local_bandwidth")
-_SIZES = ("split_size", "bytes_per_reducer", "task_memory")
-_LEAST_TASK_MEMORY = 256_000_000
-"""With less, DuckDB cannot merge the runs of a large sort of wide rows."""
+_HOST = r"(\w[\w.-]*|\[[\da-fA-F:]+\])(:\d{1,5})?"
 
 
 def load_federation(path: Path | None) -> Federation:
@@ -27,31 +25,29 @@ def load_federation(path: Path | None) -> Federation:
     if path is None and Path("federation.toml").exists():
         path = Path("federation.toml")
     if path is None:
-        local = Site("local", LocalFolder("/"), _default_scratch("/"), working_folder=os.getcwd())
+        local = replace(local_site("local", "/"), working_folder=os.getcwd())
         return Federation({local.name: local}, local.name)
     top = Table.parse(Source.read(path))
     top.allow("default_site", "zookeeper", "sites", "links", "datasets", "residency")
-    _refuse(top, "zookeeper", "residency")
-    sites = _sites(top, path.absolute().parent)
+    if "residency" in top.values:
+        raise top.error("residency", "`residency` is not supported yet")
+    zookeeper = top.get("zookeeper", str)
+    if zookeeper is not None and not re.fullmatch(rf"{_HOST}(,{_HOST})*(/[^/\s]+)*", zookeeper):
+        raise top.error("zookeeper", '`zookeeper` lists servers and then a path, like "zk1:2181,zk2:2181/pigout"')
+    sites = _sites(top, path.absolute().parent, zookeeper is not None)
     for dataset in top.named_tables("datasets").values():
         dataset.allow(*sites)
     default_site = _site_name(top, "default_site", sites) if "default_site" in top.values else next(iter(sites))
-    return Federation(sites, default_site, _links(top, sites), str(path))
+    return Federation(sites, default_site, _links(top, sites), zookeeper, str(path))
 
 
-def _refuse(table: Table, *keys: str) -> None:
-    for key in keys:
-        if key in table.values:
-            raise table.error(key, f"`{key}` is not supported yet")
-
-
-def _sites(top: Table, folder: Path) -> dict[str, Site]:
+def _sites(top: Table, folder: Path, has_zookeeper: bool) -> dict[str, Site]:
     sites: dict[str, Site] = {}
     owners: dict[str, str] = {}
     for name, table in top.named_tables("sites").items():
         if not re.fullmatch(r"[A-Za-z0-9][\w.-]*", name, re.ASCII):
             raise table.error(None, f"`{name}` cannot name a site; use letters, digits, `_`, `-` and `.`")
-        sites[name] = site = _site(name, table, folder)
+        sites[name] = site = read_site(name, table, folder, has_zookeeper)
         for alias in (name, *site.aliases):
             if owners.setdefault(alias.casefold(), name) != name:
                 raise table.error("aliases", f"`{alias}` already names site `{owners[alias.casefold()]}`")
@@ -60,43 +56,24 @@ def _sites(top: Table, folder: Path) -> dict[str, Site]:
     return sites
 
 
-def _site(name: str, table: Table, folder: Path) -> Site:
-    table.allow("root", "webhdfs", "aliases", "slots", "scratch", *_RATES, *_SIZES)
-    _refuse(table, "webhdfs")
-    root = os.path.normpath(folder / os.path.expanduser(table.require("root", str)))
-    settings: dict[str, Any] = {"aliases": table.texts("aliases"), "slots": table.get("slots", int)}
-    settings |= {key: table.quantity(key, parse_rate) for key in _RATES}
-    settings |= {key: table.quantity(key, parse_size) for key in _SIZES}
-    scratch = table.get("scratch", str) or _default_scratch(root)
-    if not scratch.startswith("/"):
-        raise table.error("scratch", "`scratch` is a path within the site, so it must begin with `/`")
-    site = Site(
-        name, LocalFolder(root), scratch, **{key: value for key, value in settings.items() if value is not None}
-    )
-    if site.slots < 1:
-        raise table.error("slots", "`slots` must be 1 or more")
-    if site.task_memory < _LEAST_TASK_MEMORY:
-        raise table.error("task_memory", "`task_memory` must be 256MB or more")
-    return site
-
-
-def _default_scratch(root: str) -> str:
-    return tempfile.gettempdir() if root == "/" else "/"
-
-
-def _links(top: Table, sites: Mapping[str, Site]) -> dict[tuple[str, str], Link]:
-    links: dict[tuple[str, str], Link] = {}
+def _links(top: Table, sites: Mapping[str, Site]) -> dict[str, dict[str, Link]]:
+    links: dict[str, dict[str, Link]] = {}
     for table in top.listed_tables("links"):
-        table.allow("from", "to", "bandwidth", "throttle")
-        ends = _site_name(table, "from", sites), _site_name(table, "to", sites)
-        if ends[0] == ends[1]:
+        table.allow("from", "to", "bandwidth", "throttle", "via")
+        source, target = sites[_site_name(table, "from", sites)], sites[_site_name(table, "to", sites)]
+        if source is target:
             raise table.error("to", "a link joins two different sites; within one, set its `local_bandwidth`")
-        if ends in links:
-            raise table.error(None, f"the link from `{ends[0]}` to `{ends[1]}` is listed twice")
+        if target.name in links.setdefault(source.name, {}):
+            raise table.error(None, f"the link from `{source.name}` to `{target.name}` is listed twice")
         bandwidth, throttle = table.quantity("bandwidth", parse_rate), bool(table.get("throttle", bool))
         if throttle and bandwidth is None:
             raise table.error("throttle", 'a throttled link needs a `bandwidth`, like "10MB/s"')
-        links[ends] = Link() if bandwidth is None else Link(bandwidth, throttle)
+        via: Route = table.choice("via", typing.get_args(Route)) or "auto"
+        if via == "webhdfs" and not (source.hadoop or target.hadoop):
+            raise table.error("via", "neither site of this link has `webhdfs`")
+        if via == "sftp" and not (source.gateway or target.gateway):
+            raise table.error("via", "neither site of this link has `ssh`")
+        links[source.name][target.name] = Link(bandwidth or Link().bandwidth, throttle, via)
     return links
 
 

@@ -3,16 +3,43 @@
 import os
 import posixpath
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import typing
 
 from msgspec import Struct
 
 from pigout.errors import UsageError, suggestion
 from pigout.federation.location import Location
-from pigout_streaming.files import Storage
+from pigout_streaming.files.storage import Storage
 
 _URI = re.compile(r"([A-Za-z][A-Za-z0-9+.-]*):(?://([^/]*)|(?=/))(.*)", re.DOTALL)
+
+AgentKind = typing.Literal["local", "standing", "ssh"]
+Route = typing.Literal["auto", "webhdfs", "sftp", "relay"]
+
+
+class Hadoop(Struct, frozen=True):
+    """How a site's agent runs jobs on YARN."""
+
+    mapred: tuple[str, ...] = ("mapred",)
+    """Hadoop's own command, on the agent's host."""
+    properties: dict[str, str] = {}
+    python: str = "python3"
+    """The interpreter on the worker nodes."""
+    ship_code: bool = True
+    """False when that interpreter already has the task code."""
+    small_stage: int = 256_000_000
+    """A stage with less input runs in the agent."""
+
+
+class Gateway(Struct, frozen=True):
+    """The host through which a site is reached by SSH."""
+
+    destination: str
+    """`[user@]host[:port]`, where the host may be one that the SSH configuration names."""
+    config_file: str | None = None
+    """In the place of ~/.ssh/config."""
+    command: str = "pigout-runtime"
+    """How the gateway's shell starts the product."""
 
 
 class Site(Struct, frozen=True):
@@ -20,6 +47,9 @@ class Site(Struct, frozen=True):
     storage: Storage
     scratch: str
     """The folder, within the site's storage, that holds each run's intermediate data."""
+    hadoop: Hadoop | None = None
+    agent: AgentKind = "local"
+    gateway: Gateway | None = None
     aliases: tuple[str, ...] = ()
     working_folder: str = "/"
     slots: int = os.cpu_count() or 1
@@ -33,17 +63,19 @@ class Site(Struct, frozen=True):
 class Link(Struct, frozen=True):
     bandwidth: float = 10e6
     throttle: bool = False
+    via: Route = "auto"
 
 
-@dataclass(frozen=True)
-class Federation:
-    sites: Mapping[str, Site]
+class Federation(Struct, frozen=True):
+    sites: dict[str, Site]
     default_site: str
-    links: Mapping[tuple[str, str], Link] = field(default_factory=dict)
+    links: dict[str, dict[str, Link]] = {}
+    """By the sending site, then by the receiving one."""
+    zookeeper: str | None = None
     file: str | None = None
 
     def link(self, source: str, target: str) -> Link:
-        return self.links.get((source, target)) or self.links.get((target, source)) or Link()
+        return self.links.get(source, {}).get(target) or self.links.get(target, {}).get(source) or Link()
 
     def locate(self, uri: str) -> Location:
         scheme, authority, path = match.groups() if (match := _URI.fullmatch(uri)) else (None, None, uri)

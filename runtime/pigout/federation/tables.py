@@ -49,6 +49,17 @@ class Table:
             if key not in keys:
                 raise self.error(key, f"`{key}` is not a setting here{suggestion(key, keys, 'settings')}")
 
+    def only_with(self, needed: str, *keys: str) -> None:
+        for key in keys:
+            if key in self.values and needed not in self.values:
+                raise self.error(key, f"`{key}` means nothing without `{needed}`")
+
+    def choice(self, key: str, choices: tuple[T, ...]) -> T | None:
+        value = self.get(key, str)
+        if value is not None and value not in choices:
+            raise self.error(key, f"`{key}` cannot be `{value}`{suggestion(value, map(str, choices))}")
+        return next((choice for choice in choices if choice == value), None)
+
     def get(self, key: str, kind: type[T]) -> T | None:
         value = self.values.get(key)
         if value is not None and type(value) is not kind:

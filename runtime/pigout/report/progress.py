@@ -3,17 +3,20 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from pigout.agent.messages import Sent, StageDone
-from pigout.coordinator.machine import Answered, Event, RunMachine
+from pigout.agent.messages import Progress, StageDone
+from pigout.coordinator.machine import Advanced, Answered, Event, RunMachine
 from pigout.stages.run_plan import Transfer
+from pigout.transfer.messages import Sent
 from pigout.units import counted, format_size
 
 
 def event_line(machine: RunMachine, event: Event) -> str | None:
-    if not isinstance(event, Answered):
+    if not isinstance(event, Advanced | Answered):
         return None
     work, head = machine.work[event.work], f"{event.at:6.1f}s  {event.work:<4}"
-    match event.outcome:
+    match event.progress if isinstance(event, Advanced) else event.outcome:
+        case Progress(mapped, reduced, job):
+            return f"{head}at {work.site}: {job} map {mapped:.0%}, reduce {reduced:.0%}"
         case StageDone() as done:
             tasks = counted(done.map_tasks, "map") + (
                 f", {counted(done.reduce_tasks, 'reducer')}" if done.reduce_tasks else ""

@@ -4,21 +4,22 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from pigout.agent.messages import Done, Failed, Sent, StageDone
-from pigout.coordinator.machine import Progress, RunMachine
+from pigout.agent.messages import Done, Failed, StageDone
+from pigout.coordinator.machine import Attempt, RunMachine
 from pigout.federation.location import Location
 from pigout.stages.run_plan import StageWork, Transfer
+from pigout.transfer.messages import Sent
 
 FORMAT = 1
 
 
 def run_report(machine: RunMachine, seconds: float, more_warnings: Sequence[str] = ()) -> dict[str, Any]:
-    plan, progress = machine.plan, machine.progress
+    plan, attempts = machine.plan, machine.attempts
     finished = {work: done for work in machine.work if isinstance(done := _outcome(machine, work), StageDone)}
     warnings = Counter(more_warnings)
     for done in finished.values():
         warnings.update(done.warnings)
-    transfers = [_transfer(work, progress[work.id]) for work in plan.transfers if work.id in progress]
+    transfers = [_transfer(work, attempts[work.id]) for work in plan.transfers if work.id in attempts]
     outputs = []
     for commit in plan.commits:
         for output in commit.outputs if isinstance(_outcome(machine, commit.id), Done) else ():
@@ -42,7 +43,7 @@ def run_report(machine: RunMachine, seconds: float, more_warnings: Sequence[str]
         "input_bytes": sum(done.loaded_bytes for done in finished.values()),
         "wan_bytes": sum(transfer["bytes"] for transfer in transfers),
         "copy_bytes": plan.copy_bytes,
-        "stages": [_stage(work, progress[work.id]) for work in plan.stages if work.id in progress],
+        "stages": [_stage(work, attempts[work.id]) for work in plan.stages if work.id in attempts],
         "transfers": transfers,
         "outputs": outputs,
         "warnings": [{"message": message, "count": count} for message, count in warnings.most_common()],
@@ -50,29 +51,31 @@ def run_report(machine: RunMachine, seconds: float, more_warnings: Sequence[str]
 
 
 def _outcome(machine: RunMachine, work: str) -> object:
-    return machine.progress[work].outcome if work in machine.progress else None
+    return machine.attempts[work].outcome if work in machine.attempts else None
 
 
-def _timing(progress: Progress) -> dict[str, Any]:
-    state = "running" if progress.outcome is None else "failed" if isinstance(progress.outcome, Failed) else "succeeded"
-    return {"state": state, "start": progress.start, "end": progress.end}
+def _timing(attempt: Attempt) -> dict[str, Any]:
+    state = "running" if attempt.outcome is None else "failed" if isinstance(attempt.outcome, Failed) else "succeeded"
+    return {"state": state, "start": attempt.start, "end": attempt.end}
 
 
-def _stage(work: StageWork, progress: Progress) -> dict[str, Any]:
-    done = progress.outcome if isinstance(progress.outcome, StageDone) else None
+def _stage(work: StageWork, attempt: Attempt) -> dict[str, Any]:
+    done = attempt.outcome if isinstance(attempt.outcome, StageDone) else None
     return {
         "id": work.id,
         "site": work.site,
         "engine": done and done.engine,
-        **_timing(progress),
+        **_timing(attempt),
         "input_bytes": done.input_bytes if done else 0,
         "output_bytes": sum(each.bytes for each in done.written.values()) if done else 0,
         "map_tasks": done.map_tasks if done else 0,
         "reduce_tasks": done.reduce_tasks if done else 0,
+        "job": done.job if done else attempt.news and attempt.news.job,
+        "counters": done.counters if done else {},
     }
 
 
-def _transfer(work: Transfer, progress: Progress) -> dict[str, Any]:
-    outcome = progress.outcome
+def _transfer(work: Transfer, attempt: Attempt) -> dict[str, Any]:
+    outcome = attempt.outcome
     size = outcome.bytes if isinstance(outcome, Sent) else outcome.bytes_sent if isinstance(outcome, Failed) else 0
-    return {"id": work.id, "from": work.site, "to": work.target, "bytes": size, **_timing(progress)}
+    return {"id": work.id, "from": work.site, "to": work.target, "bytes": size, **_timing(attempt)}

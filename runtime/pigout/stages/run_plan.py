@@ -81,6 +81,8 @@ class RunPlan(Struct, frozen=True):
     """For each site, the folders to remove when the run ends."""
     copy_bytes: int
     """What copying every input to the site of its output would move."""
+    properties: dict[str, str] = {}
+    """What the script SETs."""
 
     @property
     def stages(self) -> list[StageWork]:

@@ -7,13 +7,7 @@ import shutil
 import stat
 from typing import BinaryIO
 
-from msgspec import Struct
-
 from pigout_streaming.files.interface import Entry
-
-
-class LocalFolder(Struct, frozen=True, tag=True, tag_field="kind"):
-    root: str
 
 
 class LocalFileSystem:

@@ -1,8 +1,10 @@
 """What a task is told, and what it answers."""
 
+import traceback
+
 from msgspec import Struct
 
-from pigout_streaming.files import Storage
+from pigout_streaming.files.storage import Storage
 from pigout_streaming.model.stage import Channel, Stage, ToOne
 
 ATTEMPTS_FOLDER = "_attempts"
@@ -77,6 +79,7 @@ class TaskFailure(Struct, frozen=True, tag=True):
     cause: str
     files: tuple[str, ...] = ()
     """The input files that the failing batch came from."""
+    log: str = ""
 
 
 class TaskError(Exception):
@@ -88,6 +91,5 @@ class TaskError(Exception):
 def failure_of(error: BaseException, files: tuple[str, ...] = ()) -> TaskFailure:
     if isinstance(error, TaskError):
         return error.failure
-    if isinstance(error, OSError):
-        return TaskFailure(str(error), files)
-    return TaskFailure(f"{type(error).__name__}: {error}", files)
+    cause = str(error) if isinstance(error, OSError) else f"{type(error).__name__}: {error}"
+    return TaskFailure(cause, files, "".join(traceback.format_exception(error)))
