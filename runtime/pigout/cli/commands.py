@@ -72,3 +72,15 @@ def explain(
         raise typer.BadParameter("give only one of --json, --dot and --verbose")
     submission = read_submission(script, statements, params, param_files, overwrite, rules_off)
     explain_script(submission, conf, "json" if as_json else "dot" if as_dot else "verbose" if verbose else "text")
+
+
+@app.command()
+def agent(
+    site: Annotated[str, Option(metavar="NAME", help="The site that this agent serves.", show_default=False)],
+    conf: Conf = None,
+    stdio: Annotated[bool, Option("--stdio", hidden=True)] = False,  # How a coordinator starts it through SSH.
+) -> None:
+    """Run a site's standing agent."""
+    from pigout.cli.agent import run_agent
+
+    run_agent(site, conf, stdio)
