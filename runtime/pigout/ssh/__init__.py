@@ -1,0 +1,1 @@
+"""Reaches a site's gateway by SSH and SFTP."""
