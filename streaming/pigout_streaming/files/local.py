@@ -5,9 +5,10 @@ import os
 import posixpath
 import shutil
 import stat
+import tempfile
 from typing import BinaryIO
 
-from pigout_streaming.files.interface import Entry
+from pigout_streaming.files.interface import Block, Entry
 
 
 class LocalFileSystem:
@@ -30,6 +31,9 @@ class LocalFileSystem:
         # A dangling link is listed, so that reading it fails rather than losing its rows without a word.
         return [self.status(path) or Entry(path, False, 1) for path in paths]
 
+    def blocks(self, path: str) -> list[Block]:
+        return []
+
     def open(self, path: str) -> BinaryIO:
         return open(self.local_path(path), "rb")
 
@@ -39,6 +43,13 @@ class LocalFileSystem:
 
     def make_folder(self, path: str) -> None:
         os.makedirs(self.local_path(path), exist_ok=True)
+
+    def check_writable(self, folder: str) -> None:
+        local = self.local_path(folder)
+        try:
+            tempfile.TemporaryFile(dir=local, prefix=".pigout-").close()
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, local) from None
 
     def rename(self, source: str, target: str) -> None:
         if os.path.lexists(self.local_path(target)):
