@@ -129,8 +129,15 @@ class Datanodes:
 
     def _check_reach(self, location: SplitResult, path: str) -> None:
         """A streamed request has one long time limit, so a short request finds out first if the datanode is there."""
-        with contextlib.suppress(Refusal):
-            self._request("OPTIONS", location, path, READ_SECONDS)
+        try:
+            # Closed unread, the connection is not used again: the datanode drops it, though it says `keep-alive`.
+            self._request("OPTIONS", location, path, _RETRY_SECONDS, stream=True).close()
+        except Refusal:
+            pass
+        except NoAnswer as failure:
+            # A gateway in front of HDFS may well not know this request.
+            if not failure.lasting or not failure.sent:
+                raise
 
     def _put(self, location: SplitResult, path: str, body: bytes | Iterator[bytes]) -> None:
         if self._send("PUT", location, path, WRITE_SECONDS, data=body).status_code != 201:
