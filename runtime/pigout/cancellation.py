@@ -32,6 +32,16 @@ class Cancellation:
             raise Cancelled
 
     @contextmanager
+    def after(self, seconds: float) -> Iterator[None]:
+        """Cancels if the block takes longer than that."""
+        timer = threading.Timer(seconds, self.cancel)
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+
+    @contextmanager
     def calling(self, stop: Callable[[], None]) -> Iterator[None]:
         """Within the block, cancelling calls `stop`."""
         with self._lock:

@@ -18,6 +18,14 @@ class RunError(PigoutError):
     """A run began and failed."""
 
 
+class JobError(RunError):
+    """An engine's job failed, and `log` has what the engine said."""
+
+    def __init__(self, message: str, log: str) -> None:
+        super().__init__(message)
+        self.log = log
+
+
 def suggestion(wrong: str, known: Iterable[str], noun: str = "choices") -> str:
     """The end of a message about an unknown name: the nearest known name, or else a list of them."""
     by_folded = {name.casefold(): name for name in known}

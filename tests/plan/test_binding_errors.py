@@ -62,7 +62,7 @@ def test_mistakes(error_of, script, underlined, words):
         ("c = STREAM a THROUGH `cat`;", "STREAM"),
         ("DEFINE c `cat`;", "defining a command for STREAM"),
         ("c = UNION ONSCHEMA a, n;", "UNION ONSCHEMA"),
-        ("set default_parallel 2;", "SET"),
+        ("set output.compression.enabled true;", "setting `output.compression.enabled`"),
         ("REGISTER /opt/udfs.jar;", "REGISTER"),
         ("IMPORT 'macros.pig';", "IMPORT"),
         ("DEFINE top(rows) RETURNS out { $out = LIMIT $rows 1; };", "defining a macro"),

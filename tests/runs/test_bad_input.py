@@ -57,7 +57,7 @@ def test_a_site_whose_root_is_missing_cannot_be_reached(sites):
     (sites.folder / "c").rmdir()
     finished = sites.command("submit", LOAD + "STORE views INTO 'hdfs://c/out';")
     assert finished.status == 2
-    assert "cannot reach site `c`" in finished.err
+    assert "cannot use site `c`" in finished.err
     assert not (sites.folder / "c").exists()
 
 

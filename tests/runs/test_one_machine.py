@@ -153,3 +153,9 @@ def test_workers_end_with_a_killed_coordinator(sites, stuck_run):
     process.kill()
     wait_for(lambda: ended(children))
     assert not (sites.folder / "a/out").exists()
+
+
+def test_set_gives_the_default_number_of_reducers_wherever_it_stands(sites):
+    sites.write("a/in", "1\n2\n")
+    script = "set = DISTINCT (LOAD 'in'); STORE set INTO 'out';\nSET default_parallel 3\nset job.name 'a; b';"
+    assert [stage["reduce_tasks"] for stage in sites.submit(script)["stages"]] == [3]

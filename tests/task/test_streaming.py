@@ -49,8 +49,9 @@ def test_mappers_and_reducers_over_pipes(sites):
     )
 
     def task(phase, number, given):
-        command = [sys.executable, "-m", "pigout_streaming", phase, "job.json", "result.json"]
+        command = [sys.executable, "-m", "pigout_streaming", phase, "job.json"]
         env = os.environ | {"mapreduce_task_attempt_id": f"{phase}{number}", "mapreduce_task_partition": str(number)}
+        env["mapreduce_task_output_dir"] = "hdfs://namenode:8020/results"
         return subprocess.run(
             command, input=given, cwd=sites.folder, env=env, stdout=subprocess.PIPE, check=True
         ).stdout
@@ -65,7 +66,7 @@ def test_mappers_and_reducers_over_pipes(sites):
             field for key, value in sorted(records) if hadoop_partition(key, 3) == number for field in (key, value)
         ]
         task("reduce", number, b"".join(struct.pack(">I", len(field)) + field for field in share))
-        (part,) = json.loads((sites.folder / "result.json").read_text())["parts"]
+        (part,) = json.loads((sites.folder / f"a/results/reduce-{number}.json").read_text())["parts"]
         outputs.append((sites.folder / "a" / part["private_path"][1:]).read_text().splitlines())
     assert all(outputs)
     assert sorted(line for lines in outputs for line in lines) == sorted(f"{w}\t{n}" for w, n in Counter(words).items())

@@ -1,8 +1,8 @@
 """Answers a coordinator's requests for one site."""
 
 import posixpath
-import threading
 
+from pigout.agent.checks import check_root, check_scratch, check_site
 from pigout.agent.link import OnProgress, ignore_progress
 from pigout.agent.messages import (
     Cancel,
@@ -19,9 +19,9 @@ from pigout.agent.messages import (
     Request,
     RunStage,
 )
+from pigout.agent.runs import Runs
 from pigout.agent.stage_runner import StageRunner
-from pigout.cancellation import Cancellation
-from pigout.errors import PigoutError, RunError
+from pigout.errors import JobError, PigoutError
 from pigout.federation.sites import Federation
 from pigout.placement.estimates import InputProfile
 from pigout.storage.commit import commit_outputs
@@ -30,7 +30,6 @@ from pigout.storage.profiles import profile
 from pigout.transfer.end import TransferEnd
 from pigout_streaming.files import connect
 from pigout_streaming.files.interface import Entry
-from pigout_streaming.files.storage import LocalFolder
 from pigout_streaming.model.stage import UserFiles
 from pigout_streaming.task.job import TaskError, TaskFailure
 
@@ -45,76 +44,56 @@ class Agent:
         self.files = connect(self.site.storage)
         self._runner = StageRunner(self.site, self.files)
         self._transfers = TransferEnd(self.site, federation, self.files)
-        self._lock = threading.Lock()
-        self._runs: dict[str, Cancellation] = {}
-        self._stages = 0
+        self._runs = Runs()
 
     def handle(self, request: Request, on_progress: OnProgress = ignore_progress) -> Reply:
         try:
             return self._carry_out(request, on_progress)
         except TaskError as error:
             return Failed(_explained(error.failure), log=error.failure.log)
+        except JobError as error:
+            return Failed(str(error), log=error.log)
         except (PigoutError, OSError) as error:
             return Failed(str(error))
 
     def load(self) -> Load:
-        return Load(self.site.slots, self._stages, len(self._runs))
+        return Load(self.site.slots, self._runs.requests, len(self._runs))
 
     def close(self) -> None:
         """Cancels every run. The calls of `handle` that were working for them return soon after."""
-        with self._lock:
-            cancellations = list(self._runs.values())
-        for cancellation in cancellations:
-            cancellation.cancel()
+        self._runs.cancel_all()
         self._transfers.close()
+        self._runner.close()
 
     def _carry_out(self, request: Request, on_progress: OnProgress) -> Reply:
         match request:
             case Inspect(inputs, outputs):
-                self._check_root()
+                check_root(self.site, self.files)
+                check_scratch(self.site, self.files)
                 return Inspection(tuple(map(self._profile, inputs)), tuple(map(self._place, outputs)))
-            case RunStage():
-                return self._run_stage(request, on_progress)
+            case RunStage(run):
+                check_root(self.site, self.files)
+                with self._runs.working_for(run) as cancellation:
+                    return self._runner.run(request, cancellation, on_progress)
             case CommitOutputs(commit):
                 commit_outputs(self.files, commit.outputs, commit.overwrite)
             case Cancel(run):
-                self._cancellation(run).cancel()
+                self._runs.cancel(run)
             case CleanUp(run, folders):
                 self._clean_up(run, folders)
             case Diagnose():
-                from pigout.agent.checks import check_site
-
                 return Diagnosis(tuple(check_site(self.site, self.files)))
             case _:
-                return self._transfers.handle(request, self._cancellation(request.run))
+                with self._runs.working_for(request.run) as cancellation:
+                    return self._transfers.handle(request, cancellation)
         return Done()
 
-    def _run_stage(self, request: RunStage, on_progress: OnProgress) -> Reply:
-        self._check_root()
-        with self._lock:
-            self._stages += 1
-        try:
-            return self._runner.run(request, self._cancellation(request.run), on_progress)
-        finally:
-            with self._lock:
-                self._stages -= 1
-
     def _clean_up(self, run: str, folders: tuple[str, ...]) -> None:
-        self._cancellation(run).cancel()
+        self._runs.end(run)
         self._runner.forget(run, folders[0])
         self._transfers.forget(run)
         for folder in folders:
             self.files.delete(folder)
-        with self._lock:
-            self._runs.pop(run, None)
-
-    def _cancellation(self, run: str) -> Cancellation:
-        with self._lock:
-            return self._runs.setdefault(run, Cancellation())
-
-    def _check_root(self) -> None:
-        if isinstance(self.site.storage, LocalFolder) and not ((root := self.files.status("/")) and root.is_folder):
-            raise RunError(f"its root, {self.site.storage.root}, is not a folder that exists")
 
     def _profile(self, source: UserFiles) -> InputProfile | str:
         try:
@@ -122,8 +101,15 @@ class Agent:
         except (BadInput, FileNotFoundError, PermissionError) as error:
             return str(error)
 
-    def _place(self, output: str) -> tuple[bool, Entry]:
-        return bool(self.files.status(output)), nearest_entry(self.files, posixpath.dirname(output))
+    def _place(self, output: str) -> tuple[bool, Entry] | str:
+        try:
+            above = nearest_entry(self.files, posixpath.dirname(output))
+            if not above.is_folder:
+                return f"`{above.path}` is a file, so it cannot hold an output"
+            self.files.check_writable(above.path)
+            return bool(self.files.status(output)), above
+        except PermissionError as error:
+            return str(error)
 
 
 def _explained(failure: TaskFailure) -> str:

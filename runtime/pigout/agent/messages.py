@@ -25,8 +25,8 @@ class Inspect(Message, frozen=True):
 class Inspection(Message, frozen=True):
     inputs: tuple[InputProfile | str, ...]
     """Each input's profile, or why it cannot be read."""
-    outputs: tuple[tuple[bool, Entry], ...]
-    """Whether each output exists, and the closest thing above it that does."""
+    outputs: tuple[tuple[bool, Entry] | str, ...]
+    """Whether each output exists and the closest folder above it that does, or why it cannot be written."""
 
 
 class RunStage(Message, frozen=True):
@@ -111,6 +111,7 @@ class Progress(Message, frozen=True):
 class Load(Struct, frozen=True):
     slots: int
     stages: int
+    """Stages and transfers under way."""
     runs: int
 
 

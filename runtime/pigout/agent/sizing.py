@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from pigout.federation.sites import Site
 from pigout_streaming.formats.compression import USUAL_RATIO, codec_of
 from pigout_streaming.model.stage import Dataset, Stage
 from pigout_streaming.task.job import MapWork
@@ -12,7 +11,7 @@ _MOST_REDUCERS = 999
 _WORTH_SHARING = 8_000_000
 
 
-def reducer_count(stage: Stage, works: Sequence[MapWork], site: Site) -> int:
+def reducer_count(stage: Stage, works: Sequence[MapWork], bytes_per_reducer: int, free_slots: int) -> int:
     """From the true size of the input and the share of it that the planner expects in the shuffle."""
     size = 0
     for work in works:
@@ -21,7 +20,7 @@ def reducer_count(stage: Stage, works: Sequence[MapWork], site: Site) -> int:
             split.size * (USUAL_RATIO if codec_of(split.path) else 2 if columns else 1) for split in work.splits
         )
     shuffled = size * stage.shuffle_ratio
-    count = max(1, math.ceil(shuffled / site.bytes_per_reducer), min(site.slots, int(shuffled / _WORTH_SHARING)))
+    count = max(1, math.ceil(shuffled / bytes_per_reducer), min(free_slots, int(shuffled / _WORTH_SHARING)))
     return min(count, _MOST_REDUCERS)
 
 

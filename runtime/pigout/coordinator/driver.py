@@ -50,6 +50,10 @@ class Driver:
                 if self.machine.state != "running":
                     return
 
+    def interrupt(self) -> None:
+        """Cancels the run, from any thread."""
+        self._events.put(Interrupted(self.now()))
+
     def printed(self) -> Iterator[bytes]:
         """What the script's DUMP and DESCRIBE statements print."""
         for each in self.machine.plan.prints:
@@ -99,7 +103,7 @@ class Driver:
     @contextmanager
     def _signals_as_events(self) -> Iterator[None]:
         numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-        before = {n: signal.signal(n, lambda *_: self._events.put(Interrupted(self.now()))) for n in numbers}
+        before = {n: signal.signal(n, lambda *_: self.interrupt()) for n in numbers}
         try:
             yield
         finally:

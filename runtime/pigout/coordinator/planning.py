@@ -3,7 +3,7 @@
 import secrets
 import time
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pigout.coordinator.agents import Agents
 from pigout.coordinator.survey import survey
@@ -39,8 +39,10 @@ def plan_run(submission: Submission, federation: Federation, agents: Agents) -> 
     plan = history[-1][1]
     found = survey(plan, agents, federation.default_site, submission.overwrite)
     rewritten = iter(plan)
-    actions = [next(rewritten) if isinstance(action, Node) else action for action in script.actions]
+    script = replace(
+        script, actions=tuple(next(rewritten) if isinstance(each, Node) else each for each in script.actions)
+    )
     run = f"{time.strftime('%Y%m%d-%H%M%S', time.gmtime())}-{secrets.token_hex(3)}"
     return Planned(
-        build_run_plan(run, actions, federation, found.profiles, found.nearest_folders, submission.overwrite), history
+        build_run_plan(run, script, federation, found.profiles, found.nearest_folders, submission.overwrite), history
     )

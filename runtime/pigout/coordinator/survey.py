@@ -34,19 +34,18 @@ def survey(plan: Sequence[Node], agents: Agents, dump_site: str, overwrite: bool
         try:
             seen = agents.ask(site, Inspect(inputs, tuple(store.location.path for store in its_stores)), Inspection)
         except RunError as error:
-            raise SourceError(f"cannot reach {error}", places[site]) from error
+            raise SourceError(f"cannot use {error}", places[site]) from error
         for (node, load), profile in zip(its_loads.items(), seen.inputs, strict=True):
             if isinstance(profile, str):
                 raise SourceError(f"at site `{site}`, {profile}", load.span)
             found.profiles[node] = profile
-        for store, (exists, above) in zip(its_stores, seen.outputs, strict=True):
+        for store, place in zip(its_stores, seen.outputs, strict=True):
+            if isinstance(place, str):
+                raise SourceError(f"at site `{site}`, {place}", store.span)
+            exists, above = place
             if exists and not overwrite:
                 message = f"`{store.location.path}` already exists at site `{site}`; remove it, or pass --overwrite"
                 raise SourceError(message, store.span)
-            if not above.is_folder:
-                raise SourceError(
-                    f"at site `{site}`, `{above.path}` is a file, so it cannot hold an output", store.span
-                )
             found.nearest_folders[store.location] = above.path
 
     dumps = [node.origin.span for node in plan if isinstance(node.op, Dump)]

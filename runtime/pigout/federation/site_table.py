@@ -24,6 +24,8 @@ _HADOOP = (
     *("mapred", "queue", "properties", "python", "ready_python", "small_stage", "force_yarn"),
 )
 _SSH = ("ssh_config", "ssh_command")
+_YARN_SHARE = 256 << 20
+"""Starting a container takes longer than scanning one block, so a task on YARN gets two."""
 _LEAST_TASK_MEMORY = 256_000_000
 """With less, DuckDB cannot merge the runs of a large sort of wide rows."""
 
@@ -38,7 +40,7 @@ def read_site(name: str, table: Table, folder: Path, has_zookeeper: bool) -> Sit
     gateway = _gateway(table, folder)
     agent = _agent(table, gateway, has_zookeeper)
     site = _hadoop_site(name, table, folder) if "webhdfs" in table.values else _embedded_site(name, table, folder)
-    settings = {
+    settings: dict[str, Any] = {
         "aliases": table.texts("aliases"),
         "slots": table.get("slots", int),
         "scratch": table.get("scratch", str),
@@ -94,7 +96,15 @@ def _hadoop_site(name: str, table: Table, folder: Path) -> Site:
         "small_stage": 0 if table.get("force_yarn", bool) else table.quantity("small_stage", parse_size),
     }
     home = f"/user/{user}"
-    return Site(name, storage, home, Hadoop(**_given(hadoop)), working_folder=home, bytes_per_reducer=256_000_000)
+    return Site(
+        name,
+        storage,
+        home,
+        Hadoop(**_given(hadoop)),
+        working_folder=home,
+        split_size=_YARN_SHARE,
+        bytes_per_reducer=_YARN_SHARE,
+    )
 
 
 def _command(text: str) -> tuple[str, ...]:

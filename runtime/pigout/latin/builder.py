@@ -6,7 +6,7 @@ from typing import Any
 
 from pigout.latin import syntax
 from pigout.latin.constants import read_constant, read_count, read_text
-from pigout.latin.tokens import COMPARATORS
+from pigout.latin.tokens import COMPARATORS, Token
 from pigout.source import SourceError, Span
 from pigout_streaming.model.types import Scalar
 
@@ -28,6 +28,10 @@ def build(rule: str, parts: list[Any], span: Span) -> object:
     return _expression(rule, parts, span) or _type(rule, parts, span) or _statement(rule, parts, span)
 
 
+def _setting(token: Token) -> syntax.Text:
+    return syntax.Text(token.span, read_text(token) if token.text.startswith("'") else token.text.strip('"'))
+
+
 def _statement(rule: str, parts: list[Any], span: Span) -> object:
     match rule, parts:
         case "assign", [alias, value]:
@@ -42,6 +46,8 @@ def _statement(rule: str, parts: list[Any], span: Span) -> object:
             return syntax.Dump(span, source)
         case "describe", [alias]:
             return syntax.Describe(span, alias)
+        case "set", [name, value]:
+            return syntax.Set(span, _setting(name), _setting(value))
         case "function", [name, settings]:
             return syntax.Function(span, name, tuple(settings or ()))
         case "parallel", [token]:

@@ -292,5 +292,11 @@ class Define(Syntax):
     function: Function
 
 
-Statement: TypeAlias = Assign | Store | Split | Dump | Describe | Define
+@dataclass(frozen=True)
+class Set(Syntax):
+    name: Text
+    value: Text
+
+
+Statement: TypeAlias = Assign | Store | Split | Dump | Describe | Define | Set
 Tree: TypeAlias = tuple[Statement, ...]

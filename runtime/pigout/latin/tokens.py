@@ -12,7 +12,7 @@ END = "$END"
 STRAY = "$STRAY"
 COMPARATORS = {"eq": "==", "neq": "!=", "lt": "<", "lte": "<=", "gt": ">", "gte": ">="}
 TYPE_NAMES = (*Scalar, "datetime", "biginteger", "bigdecimal")
-WORD_CLASSES = frozenset({"NAME", "CLASS_NAME", "POSITION", "NUMBER", "TEXT", "SCALAR_TYPE", "COMPARATOR"})
+WORD_CLASSES = frozenset({"NAME", "CLASS_NAME", "POSITION", "NUMBER", "TEXT", "SCALAR_TYPE", "COMPARATOR", "SETTING"})
 """The kinds of token in capitals that are not keywords."""
 
 _WORD = r"[A-Za-z][A-Za-z0-9_]*"
@@ -27,6 +27,7 @@ _TOKEN = re.compile(
     r"|(?P<punctuation>=>|\.\.|/(?!\*)|[-+*%=;,.:?#@()\[\]{}])"
     r"""|"[^"\n]*"|/\*|<>|&&|\|\||\w+|."""
 )
+_SETTING = re.compile(r"""'(?:[^'\\\n]|\\.)*+'|"[^"\n]*"|[^\s;'"]+""")
 _AFTER_ALIAS = re.compile(r"=(?![=>])")
 
 
@@ -43,6 +44,8 @@ class Token:
 def next_token(script: Expansion, position: int, fits: Callable[[str], bool]) -> Token:
     """The token after `position`. A word is a keyword only where that `fits`, so `group` and `all` can be names."""
     start = _skip_gap(script.text, position)
+    if fits("SETTING") and (found := _SETTING.match(script.text, start)):
+        return Token("SETTING", found[0], script.span(*found.span()), found.end())
     found = _TOKEN.match(script.text, start)
     if found is None:
         return Token(END, "", script.span(start, start), start)

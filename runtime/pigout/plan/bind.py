@@ -14,6 +14,7 @@ from pigout.plan.nodes import Dump, Node, Origin, Script, Store
 from pigout.plan.ordering import limit_count, sort_keys
 from pigout.plan.rows import Relation
 from pigout.plan.scope import Scope
+from pigout.plan.settings import DEFAULT_PARALLEL, job_properties
 from pigout.plan.union import lower_union
 from pigout.source import SourceError, Span
 from pigout_streaming.model.expressions import Coalesce, Literal, Not, Or
@@ -26,7 +27,9 @@ def bind(tree: syntax.Tree, locate: Locate) -> Script:
     binder = _Binder(locate)
     for statement in tree:
         binder.run(statement)
-    return Script(tuple(binder.actions))
+    properties = job_properties(tree)
+    parallel = int(properties.pop(DEFAULT_PARALLEL, 0))
+    return Script(tuple(binder.actions), properties, parallel if parallel > 0 else None)
 
 
 class _Binder:

@@ -121,6 +121,9 @@ class Script:
 
     actions: tuple[Node | str, ...]
     """In script order: Store and Dump nodes, and the text that each DESCRIBE prints."""
+    properties: dict[str, str] = field(default_factory=dict)
+    """For the Hadoop jobs."""
+    default_parallel: int | None = None
 
     @property
     def outputs(self) -> tuple[Node, ...]:

@@ -7,7 +7,7 @@ from pigout.federation.location import Location
 from pigout.federation.sites import Federation
 from pigout.placement.assignment import assign_sites
 from pigout.placement.estimates import InputProfile, estimate
-from pigout.plan.nodes import Load, Node, Store, walk
+from pigout.plan.nodes import Load, Node, Script, Store, walk
 from pigout.stages.breakers import Breakers
 from pigout.stages.flows import Flow
 from pigout.stages.lowering import Lowering
@@ -21,7 +21,7 @@ from pigout_streaming.model.types import Scalar
 
 def build_run_plan(
     run: str,
-    actions: Sequence[Node | str],
+    script: Script,
     federation: Federation,
     profiles: Mapping[Node, InputProfile],
     nearest_folders: Mapping[Location, str],
@@ -31,14 +31,14 @@ def build_run_plan(
 
     An output is staged there, so that it is one rename from its place and a failed run has made no folder.
     """
-    plan = [action for action in actions if isinstance(action, Node)]
+    plan = script.outputs
     sizes = estimate(plan, profiles)
     sites = assign_sites(plan, sizes, federation)
     breakers = Breakers(run, federation)
-    flows = Lowering(plan, sites, sizes, profiles, breakers).flows
+    flows = Lowering(plan, sites, sizes, profiles, breakers, script.default_parallel).flows
     outputs: dict[str, list[Output]] = {}
     prints: list[Printout | str] = []
-    for number, action in enumerate(actions, 1):
+    for number, action in enumerate(script.actions, 1):
         if isinstance(action, str):
             prints.append(action)
         elif isinstance(store := action.op, Store):
@@ -61,7 +61,7 @@ def build_run_plan(
         for site in dict.fromkeys(stage.site for stage in stages)
     }
     work: tuple[Work, ...] = (*stages, *breakers.transfers, *commits)
-    return RunPlan(run, work, tuple(prints), scratch, _copy_bytes(plan, sites, profiles))
+    return RunPlan(run, work, tuple(prints), scratch, _copy_bytes(plan, sites, profiles), script.properties)
 
 
 def _as_text(flow: Flow) -> Flow:

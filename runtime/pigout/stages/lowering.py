@@ -36,8 +36,10 @@ class Lowering:
         sizes: Mapping[Node, Estimate],
         profiles: Mapping[Node, InputProfile],
         breakers: Breakers,
+        default_parallel: int | None,
     ) -> None:
         self._sizes, self._profiles, self._breakers = sizes, profiles, breakers
+        self._default_parallel = default_parallel
         self._labels = label_nodes(plan)
         self.flows: dict[Node, list[Flow]] = {}
         """For a Store or a Dump, its input at its site."""
@@ -104,7 +106,8 @@ class Lowering:
                 for flows in mapped
             ]
         stage = self._breakers.stage_for([flow for flows in mapped for flow in flows])
-        first, *others = (stage.shuffle(*pair, node.parallel) for pair in zip(mapped, partitionings, strict=True))
+        reducers = node.parallel or self._default_parallel
+        first, *others = (stage.shuffle(*pair, reducers) for pair in zip(mapped, partitionings, strict=True))
         return [first.then(operator, self._labels[node], self._sizes[node].bytes, *others)]
 
 

@@ -1,18 +1,21 @@
 """Commits by rename: a task's parts into their folder, and a run's folders into their places."""
 
 import posixpath
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 
+from pigout.cancellation import Cancellation
 from pigout.errors import RunError
+from pigout.parallel import run_all
 from pigout.stages.run_plan import Output
 from pigout_streaming.files.interface import FileSystem
 from pigout_streaming.task.job import ATTEMPTS_FOLDER, Part
 
+_RENAMES_AT_ONCE = 8
 
-def commit_parts(files: FileSystem, parts: Iterable[Part]) -> None:
-    for part in parts:
-        files.rename(part.private_path, part.path)
+
+def commit_parts(files: FileSystem, parts: Sequence[Part], cancellation: Cancellation) -> None:
+    run_all(lambda part, _: files.rename(part.private_path, part.path), parts, _RENAMES_AT_ONCE, cancellation)
 
 
 def commit_outputs(files: FileSystem, outputs: Sequence[Output], overwrite: bool) -> None:

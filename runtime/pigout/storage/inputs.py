@@ -21,7 +21,7 @@ def input_files(files: FileSystem, patterns: Sequence[str]) -> list[Entry]:
             matched = matches(files, pattern)
         except BadPattern as error:
             raise BadInput(f"`{pattern}` is not a valid pattern: {error}") from error
-        visible = [entry for entry in matched if not _hidden(entry) and "/.pigout-" not in entry.path]
+        visible = [entry for entry in matched if not _hidden(entry) and not _in_scratch(entry, pattern)]
         if not visible:
             raise BadInput(_why_missing(files, pattern, matched))
         for entry in visible:
@@ -58,6 +58,11 @@ def nearest_entry(files: FileSystem, path: str) -> Entry:
 
 def _hidden(entry: Entry) -> bool:
     return entry.name.startswith(("_", "."))
+
+
+def _in_scratch(entry: Entry, pattern: str) -> bool:
+    """A wildcard in the middle of a pattern must not lead into the files of a run."""
+    return "/.pigout-" in entry.path and "/.pigout-" not in pattern
 
 
 def _refuse_stored_schema(files: FileSystem, entry: Entry) -> None:

@@ -17,24 +17,26 @@ def map_work(inputs: Sequence[Sequence[Entry]], split_size: int, slots: int) -> 
     """
     total = sum(entry.size for entries in inputs for entry in entries)
     target = min(split_size, max(_LEAST_WORTH_A_TASK, math.ceil(total / slots)))
-    shares = [(mapper, splits) for mapper, entries in enumerate(inputs) for splits in _shares(entries, target)]
-    return [MapWork(number, mapper, splits) for number, (mapper, splits) in enumerate(shares)]
+    wholes = ([Split(entry.path, 0, entry.size) for entry in entries] for entries in inputs)
+    found = [(mapper, splits) for mapper, pieces in enumerate(wholes) for splits in shares(pieces, target)]
+    return [MapWork(number, mapper, splits) for number, (mapper, splits) in enumerate(found)]
 
 
-def _shares(entries: Sequence[Entry], target: int) -> Iterator[tuple[Split, ...]]:
-    total = sum(entry.size for entry in entries)
+def shares(pieces: Sequence[Split], target: int) -> Iterator[tuple[Split, ...]]:
+    """The pieces in order, gathered or cut into equal shares of about `target` bytes."""
+    total = sum(piece.size for piece in pieces)
     # As in Hadoop, a task may take a tenth more than the target rather than leave a sliver for another.
     size = math.ceil(total / max(1, math.ceil(total / target - 0.1)))
     splits: list[Split] = []
     room = size
-    for entry in entries:
-        start = 0
-        while start < entry.size:
+    for piece in pieces:
+        start = piece.start
+        while start < piece.end:
             if room <= 0:
                 yield tuple(splits)
                 splits, room = [], size
-            whole = codec_of(entry.path) or entry.size - start <= room * 1.1
-            end = entry.size if whole else start + room
-            splits.append(Split(entry.path, start, end))
+            whole = codec_of(piece.path) or piece.end - start <= room * 1.1
+            end = piece.end if whole else start + room
+            splits.append(Split(piece.path, start, end))
             room, start = room - (end - start), end
     yield tuple(splits)

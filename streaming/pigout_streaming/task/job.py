@@ -3,12 +3,16 @@
 import traceback
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from pigout_streaming.files.storage import Storage
 from pigout_streaming.model.stage import Channel, Stage, ToOne
 
 ATTEMPTS_FOLDER = "_attempts"
 """Where, within an output folder, tasks write until they are committed."""
+WORK_MARK = "pigout-work: "
+FAILURE_MARK = "pigout-failure: "
+"""These begin the lines of JSON that a task on Hadoop writes to its log."""
 
 
 class Split(Struct, frozen=True):
@@ -80,6 +84,11 @@ class TaskFailure(Struct, frozen=True, tag=True):
     files: tuple[str, ...] = ()
     """The input files that the failing batch came from."""
     log: str = ""
+    may_pass: bool = False
+    """Whether another attempt could succeed."""
+
+    def with_log(self, more: str) -> "TaskFailure":
+        return replace(self, log=f"{more}\n{self.log}")
 
 
 class TaskError(Exception):
@@ -92,4 +101,4 @@ def failure_of(error: BaseException, files: tuple[str, ...] = ()) -> TaskFailure
     if isinstance(error, TaskError):
         return error.failure
     cause = str(error) if isinstance(error, OSError) else f"{type(error).__name__}: {error}"
-    return TaskFailure(cause, files, "".join(traceback.format_exception(error)))
+    return TaskFailure(cause, files, "".join(traceback.format_exception(error)), may_pass=isinstance(error, OSError))

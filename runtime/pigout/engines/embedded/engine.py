@@ -10,6 +10,7 @@ import msgspec
 from pigout.cancellation import Cancellation
 from pigout.engines.embedded.orders import Answer, AnyOrder, MapOrder, Mapped, Record, ReduceOrder, SampleOrder
 from pigout.engines.embedded.pool import WorkerLost, shared_pool
+from pigout.engines.outcome import JobOutcome
 from pigout.parallel import run_all
 from pigout_streaming.task.job import Job, MapWork, Sample, TaskError, TaskFailure, TaskResult
 
@@ -18,8 +19,6 @@ T = TypeVar("T")
 
 class EmbeddedEngine:
     """`folder` is on this machine's disk, and holds one run's shuffles and spills."""
-
-    name = "embedded"
 
     def __init__(self, slots: int) -> None:
         self._slot_count = slots
@@ -30,7 +29,7 @@ class EmbeddedEngine:
 
     def run(
         self, job: Job, works: Sequence[MapWork], attempt: str, folder: str, cancellation: Cancellation
-    ) -> list[TaskResult]:
+    ) -> JobOutcome:
         """Raises TaskError for the first task that fails."""
         maps = [MapOrder(job, folder, work, f"{attempt}-m{work.number}") for work in works]
         mapped = self._carry_out(maps, Mapped, cancellation)
@@ -44,7 +43,7 @@ class EmbeddedEngine:
         reduced = self._carry_out(reduces, TaskResult, cancellation)
         for file in {record.file for share in shares for record in share}:
             os.unlink(file)
-        return [each.result for each in mapped] + reduced
+        return JobOutcome("embedded", [each.result for each in mapped] + reduced)
 
     def _carry_out(self, orders: Sequence[AnyOrder], expected: type[T], cancellation: Cancellation) -> list[T]:
         def one(order: AnyOrder, group: Cancellation) -> T:

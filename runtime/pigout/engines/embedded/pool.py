@@ -14,15 +14,9 @@ import sys
 import threading
 from collections.abc import Iterator
 
+from pigout.engines.environment import TASK_ENVIRONMENT
+
 _NURSERY = "import sys; from pigout.engines.embedded.nursery import main; main(int(sys.argv[1]))"
-TASK_ENVIRONMENT = {
-    # Each task is one thread: the slots say how many run.
-    "OPENBLAS_NUM_THREADS": "1",
-    "OMP_NUM_THREADS": "1",
-    # glibc would hand each chunk's memory back to the system, and fault it in again for the next.
-    "MALLOC_MMAP_THRESHOLD_": str(16 << 20),
-    "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
-}
 
 
 class WorkerLost(Exception):

@@ -1,0 +1,1 @@
+"""The Hadoop engine: each job is a Hadoop-streaming job on YARN."""
