@@ -25,7 +25,7 @@ demo-flights: $(VENV)/.product examples/flights/data/.prepared ## Run the flight
 		| cat - examples/flights/data/office/punctuality/part-* | expand -t 30,42,54,66
 
 test: $(VENV)/.dev $(VENV)/.flights ## Run every test that needs only Python
-	$(BIN)/pytest --quiet --numprocesses 2 -m 'not pig and not install'
+	$(BIN)/pytest --quiet --numprocesses 2 -m 'not pig and not install and not cluster'
 
 lint: $(VENV)/.dev ## Check style, types and the direction of imports
 	$(BIN)/ruff check
