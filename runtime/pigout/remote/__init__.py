@@ -1,0 +1,1 @@
+"""Agents in other processes: the links to them, and their own ends of those links."""

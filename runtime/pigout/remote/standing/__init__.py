@@ -1,0 +1,1 @@
+"""Standing agents, which meet their coordinators in ZooKeeper."""
