@@ -1,10 +1,23 @@
 """Has the right agents carry out each transfer."""
 
-from pigout.agent.messages import Failed
+import posixpath
+import secrets
+import time
+
+from pigout.agent.messages import Check, CleanUp, Failed
+from pigout.cancellation import Cancellation
 from pigout.coordinator.agents import Agents
+from pigout.coordinator.shipping import Shipping
+from pigout.errors import RunError
 from pigout.federation.sites import Federation
-from pigout.stages.run_plan import Transfer
-from pigout.transfer.messages import NotSent, SendDataset, Sent
+from pigout.stages.run_plan import Label, Transfer
+from pigout.transfer.messages import Noted, Sent, WriteProbe
+from pigout.transfer.routes import Route, choose_route
+from pigout.transfer.throttle import Throttle, Throttles
+from pigout.units import format_size
+
+_PROBE_BYTES = 2_000_000
+_PROBE_SECONDS = 0.5
 
 
 class Transfers:
@@ -12,13 +25,53 @@ class Transfers:
 
     def __init__(self, run: str, federation: Federation, agents: Agents) -> None:
         self._run, self._federation, self._agents = run, federation, agents
+        self._throttles = Throttles()
+        self._cancellation = Cancellation()
 
     def carry_out(self, transfer: Transfer, attempt: int) -> Sent | Failed:
-        reply = self._agents.send(transfer.site, SendDataset(self._run, transfer, attempt))
-        if isinstance(reply, NotSent):
-            return Failed(reply.message, reply.bytes)
-        assert isinstance(reply, Sent | Failed), reply
-        return reply
+        """Either counts all that crossed, retries included. A relayed byte counts once, though it makes two hops."""
+        route = _route(transfer, self._federation)
+        shipping = Shipping(self._run, transfer, attempt, route, self._agents, self._throttles.of(transfer))
+        try:
+            shipping.run(self._cancellation)
+        except RunError as error:
+            remedy = f"; {_another_route(route)}" if shipping.link_failed else ""
+            return Failed(f"{error}{remedy}", shipping.bytes_sent)
+        return Sent(shipping.bytes_sent)
 
     def cancel(self) -> None:
-        """Stops what this process is relaying. The agents at both ends of each transfer are cancelled apart."""
+        """Stops what this process is doing. The agents at both ends of each transfer are cancelled apart."""
+        self._cancellation.cancel()
+
+
+def check_link(source: str, target: str, federation: Federation, agents: Agents) -> Check:
+    """Sends a probe as a run would send a dataset, and removes it."""
+    name, run, link = f"link {source} to {target}", f"probe-{secrets.token_hex(6)}", federation.link(source, target)
+    scratch = {site: posixpath.join(federation.sites[site].scratch, f".pigout-{run}") for site in (source, target)}
+    size = max(1, min(_PROBE_BYTES, round(link.bandwidth * _PROBE_SECONDS)))
+    folders = f"{scratch[source]}/probe", f"{scratch[target]}/arrived"
+    probe = Transfer("probe", source, folders[0], target, folders[1], link, (), Label("probe", 0, ()), size)
+    route = _route(probe, federation)
+    shipping = Shipping(run, probe, 1, route, agents, Throttle(link.bandwidth if link.throttle else None))
+    try:
+        agents.ask(source, WriteProbe(run, probe, 1), Noted)
+        started = time.monotonic()
+        shipping.run(Cancellation())
+        rate = size / (time.monotonic() - started)
+    except RunError as error:
+        remedy = _another_route(route) if shipping.link_failed else "mend that site first"
+        return Check(name, False, f"{route.description}: {error}", remedy)
+    finally:
+        for site, folder in scratch.items():
+            agents.send(site, CleanUp(run, (folder,)))
+    return Check(name, True, f"{route.description}: {format_size(size)} at {format_size(rate)}/s, set-up included")
+
+
+def _route(transfer: Transfer, federation: Federation) -> Route:
+    return choose_route(federation.sites[transfer.site], federation.sites[transfer.target], transfer.link)
+
+
+def _another_route(route: Route) -> str:
+    if route.way == "relay":
+        return "a relay needs this machine to reach both sites; if one can reach the other, set the link's `via`"
+    return 'if the sites cannot reach each other, give their link `via = "relay"`'

@@ -135,7 +135,7 @@ def _proxied(command: str, carriers: ExitStack) -> tuple[socket.socket, Callable
     with theirs:
         # In a session of its own, the command has no terminal on which to prompt.
         process = subprocess.Popen(
-            command, shell=True, stdin=theirs, stdout=theirs, stderr=errors, start_new_session=True
+            command, shell=True, stdin=theirs.fileno(), stdout=theirs.fileno(), stderr=errors, start_new_session=True
         )
     carriers.callback(_end, process)
     return ours, partial(_last_words, errors)

@@ -5,24 +5,25 @@ from contextlib import closing, suppress
 
 import paramiko
 from cryptography.exceptions import UnsupportedAlgorithm
+from paramiko.auth_strategy import AuthResult, AuthStrategy
+from paramiko.pkey import UnknownKeyType
 
 from pigout.ssh.configuration import Host
 from pigout.ssh.failures import Refused
 
 
-class KeyLogin(paramiko.AuthStrategy):
+class KeyLogin(AuthStrategy):
     def __init__(self, host: Host) -> None:
         self._host = host
 
-    def authenticate(self, transport: paramiko.Transport) -> paramiko.AuthResult:
+    def authenticate(self, transport: paramiko.Transport) -> AuthResult:
         keys, notes = self._keys_in_files()
         with closing(paramiko.Agent()) as agent:
             named = self._named_keys()
             # The keys named for this host go first, since a server hangs up after a few wrong ones.
             held = sorted(agent.get_keys(), key=lambda key: key.get_base64() not in named)
-            for key in held:
-                if key.get_base64() in named or not self._host.identities_only:
-                    keys[f"{key.fingerprint} in ssh-agent"] = key
+            allowed = [key for key in held if key.get_base64() in named or not self._host.identities_only]
+            keys |= {f"{key.fingerprint} in ssh-agent": key for key in allowed}
             tried: list[str] = []
             for name, key in keys.items():
                 if tried and not transport.is_active():
@@ -37,7 +38,7 @@ class KeyLogin(paramiko.AuthStrategy):
                     tried.append(name)
                     continue
                 if transport.is_authenticated():
-                    return paramiko.AuthResult(self)
+                    return AuthResult(self)
                 if "publickey" not in more:
                     raise self._needs(more)
         problem = f"{self._host} refused the key {', '.join(tried)}" if tried else f"there is no key for {self._host}"
@@ -60,7 +61,7 @@ class KeyLogin(paramiko.AuthStrategy):
                 keys[path] = paramiko.PKey.from_path(path)
             except (TypeError, paramiko.PasswordRequiredException):
                 notes.append(f"{path} needs a passphrase")
-            except (OSError, ValueError, UnsupportedAlgorithm, paramiko.SSHException, paramiko.UnknownKeyType):
+            except (OSError, ValueError, UnsupportedAlgorithm, paramiko.SSHException, UnknownKeyType):
                 notes.append(f"{path} is not a readable Ed25519, ECDSA or RSA private key, or needs a passphrase")
         return keys, notes
 

@@ -2,8 +2,11 @@ import threading
 import time
 
 from pigout.cancellation import Cancellation
+from pigout.federation.sites import Link
+from pigout.stages.run_plan import Transfer
 
-_LARGEST_CHUNK = 1 << 20
+_LARGEST_CHUNK = 4 * (255 << 10)
+"""A whole number of SFTP requests."""
 _CHUNKS_A_SECOND = 20
 
 
@@ -28,3 +31,18 @@ class Throttle:
     @staticmethod
     def wait_until(moment: float, cancellation: Cancellation) -> None:
         cancellation.sleep(max(0.0, moment - time.monotonic()))
+
+
+class Throttles:
+    """One for each direction of each link."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._throttles: dict[tuple[str, str, Link], Throttle] = {}
+
+    def of(self, transfer: Transfer) -> Throttle:
+        link = transfer.link
+        with self._lock:
+            return self._throttles.setdefault(
+                (transfer.site, transfer.target, link), Throttle(link.bandwidth if link.throttle else None)
+            )
