@@ -32,10 +32,18 @@ RulesOff = Annotated[
     list[str] | None, Option("-t", "--optimizer-off", metavar="RULE", help="Plan without this rule, or without `all`.")
 ]
 Report = Annotated[Path | None, Option(metavar="FILE.json", help="Write the run report.")]
+AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
+_RUN_HELP = "A run's name, the beginning of it, or `last`."
+Run = Annotated[str, Argument(metavar="RUN", help=_RUN_HELP, show_default=False)]
+UnusedConf = Annotated[Path | None, Option("--conf", metavar="FILE", help="Accepted, but the record is all it needs.")]
+MovedConf = Annotated[
+    Path | None, Option("--conf", metavar="FILE", help="The federation file, if the one that a run used is gone.")
+]
 
 
 @app.command()
 def submit(
+    context: typer.Context,
     script: Script = None,
     statements: Statements = None,
     conf: Conf = None,
@@ -46,9 +54,11 @@ def submit(
     report: Report = None,
 ) -> None:
     """Run a script."""
-    from pigout.cli.scripts import read_submission, run_script
+    from pigout.cli.scripts import read_submission
+    from pigout.cli.submit import run_script
 
-    run_script(read_submission(script, statements, params, param_files, overwrite, rules_off), conf, report)
+    submission = read_submission(script, statements, params, param_files, overwrite, rules_off)
+    run_script(submission, conf, report, started=context.obj)
 
 
 @app.command()
@@ -72,6 +82,62 @@ def explain(
         raise typer.BadParameter("give only one of --json, --dot and --verbose")
     submission = read_submission(script, statements, params, param_files, overwrite, rules_off)
     explain_script(submission, conf, "json" if as_json else "dot" if as_dot else "verbose" if verbose else "text")
+
+
+@app.command()
+def status(
+    run: Annotated[str | None, Argument(metavar="[RUN]", help=_RUN_HELP, show_default=False)] = None,
+    conf: UnusedConf = None,
+    everything: Annotated[bool, Option("--all", help="List every run, not only the latest and the live.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """List the recent runs, or show one run's stages and transfers."""
+    from pigout.cli.records import list_runs, show_status
+
+    if run is None:
+        list_runs(everything, as_json)
+    else:
+        show_status(run, as_json)
+
+
+@app.command()
+def logs(run: Run, conf: UnusedConf = None) -> None:
+    """Show a run's events, counters and logs, and why it failed."""
+    from pigout.cli.records import show_logs
+
+    show_logs(run)
+
+
+@app.command()
+def cancel(run: Run, conf: MovedConf = None) -> None:
+    """Stop a run and its YARN jobs, and remove its scratch files."""
+    from pigout.cli.cleaning import cancel_run
+
+    cancel_run(run, conf)
+
+
+@app.command()
+def clean(
+    conf: MovedConf = None,
+    records: Annotated[bool, Option("--records", help="Also remove the records of runs that ended long ago.")] = False,
+    older_than: Annotated[
+        str | None, Option(metavar="AGE", help="How long ago, like 90m, 12h or 7d. Default: 7d.")
+    ] = None,
+) -> None:
+    """Remove what dead runs left at their sites."""
+    from pigout.cli.cleaning import clean_runs
+
+    if older_than is not None and not records:
+        raise typer.BadParameter("--older-than goes with --records")
+    clean_runs(conf, ("7d" if older_than is None else older_than) if records else None)
+
+
+@app.command()
+def doctor(conf: Conf = None, as_json: AsJson = False) -> None:
+    """Check every site and link, and say how to mend what fails."""
+    from pigout.cli.doctor import run_doctor
+
+    run_doctor(conf, as_json)
 
 
 @app.command()
