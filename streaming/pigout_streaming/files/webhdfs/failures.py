@@ -16,6 +16,7 @@ from urllib3.exceptions import NewConnectionError
 
 from pigout_streaming.files.storage import WebHdfs
 
+_ANONYMOUS = "dr.who"
 _WRONG_NAME_CODES = (62, 64)
 """OpenSSL's, for a certificate that is trusted but is for another host name or IP address."""
 
@@ -124,6 +125,11 @@ def explain(refusal: Refusal, path: str, storage: WebHdfs) -> OSError:
         return about(errno.ENOTDIR, path)
     if exception in ("AccessControlException", "AuthorizationException", "SecurityException"):
         user = named[1] if (named := re.search(r"\buser=([^,\s]+)", text)) else storage.user
+        if storage.token_file and user == _ANONYMOUS:
+            return PermissionError(
+                f"HDFS denies the user `{user}` access to `{path}`, since a cluster without Kerberos ignores "
+                "delegation tokens; remove the site's `token_file`, and set its `user`"
+            )
         setting = "token_file" if storage.token_file else "user"
         return PermissionError(
             f"HDFS denies the user `{user}` access to `{path}` ({said}); "

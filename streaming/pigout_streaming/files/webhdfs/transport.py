@@ -13,6 +13,7 @@ import requests
 import urllib3
 from requests.adapters import HTTPAdapter
 from requests.utils import get_environ_proxies
+from urllib3.connection import HTTPSConnection
 
 from pigout_streaming.files.storage import WebHdfs
 from pigout_streaming.files.webhdfs.failures import NoAnswer, Refusal, no_answer, not_webhdfs
@@ -127,7 +128,24 @@ class _Session(requests.Session):
         """Requests parses a redirect even when it will not follow it, and Hadoop's are not always valid UTF-8."""
 
 
+class _TlsConnection(HTTPSConnection):
+    def request(self, *arguments: Any, **options: Any) -> None:
+        """A datanode that refuses a write says why and hangs up. Only after a broken pipe does urllib3 read why."""
+        try:
+            super().request(*arguments, **options)
+        except (ssl.SSLEOFError, ssl.SSLZeroReturnError) as error:
+            raise BrokenPipeError from error
+
+
+class _TlsPool(urllib3.HTTPSConnectionPool):
+    ConnectionCls = _TlsConnection
+
+
 class _Adapter(HTTPAdapter):
+    def init_poolmanager(self, *arguments: Any, **options: Any) -> None:
+        super().init_poolmanager(*arguments, **options)
+        self.poolmanager.pool_classes_by_scheme = {"http": urllib3.HTTPConnectionPool, "https": _TlsPool}
+
     def build_connection_pool_key_attributes(self, request: Any, verify: Any, cert: Any = None) -> Any:
         """Checks a certificate against the `Host` header, where there is one."""
         host, pool = super().build_connection_pool_key_attributes(request, verify, cert)
