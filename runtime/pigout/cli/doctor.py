@@ -27,10 +27,15 @@ def run_doctor(conf: Path | None, as_json: bool) -> None:
     with closing(Agents(federation)) as agents:
         checkup = Checkup(federation, agents)
         width = max(map(len, checkup.subjects))
-        for finding in checkup.findings():
-            findings.append(finding)
-            if not as_json:
-                show(_lines(finding, width))
+        try:
+            for finding in checkup.findings():
+                findings.append(finding)
+                if not as_json:
+                    show(_lines(finding, width))
+        except (KeyboardInterrupt, BrokenPipeError):
+            say("Waiting for the checks to remove their files and jobs; Ctrl-C leaves them")
+            list(checkup.findings())
+            raise
     states = Counter(finding.state for finding in findings)
     passed = states["ok"] == len(findings)
     if as_json:

@@ -4,6 +4,7 @@ import os
 import sys
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 
 from pigout.cli.signals import end_at_next_signal
 from pigout.report.terminal import say
@@ -45,7 +46,8 @@ def _run(arguments: Sequence[str], started: float) -> int:
     except OSError as error:
         if not isinstance(error, BrokenPipeError):
             say(f"error: {error}")
-        if sys.stdout is sys.__stdout__:  # It may be what failed, and Python would try it again on the way out.
+        # Standard output may be what failed, and Python would try it again on the way out.
+        with suppress(OSError):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     return 0

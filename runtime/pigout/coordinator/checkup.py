@@ -80,7 +80,7 @@ class Checkup:
         """What the site's links need and it lacks. They need not wait for its diagnosis, with its YARN job."""
         if not _passed(self._agent[site]):
             return "the agent"
-        look = in_background(self._agents.ask, site, Inspect((), ("/",)), Inspection)
+        look = in_background(self._agents.ask, site, Inspect((), ()), Inspection)
         try:
             look.result(_MOST_SECONDS)
         except (PigoutError, OSError):

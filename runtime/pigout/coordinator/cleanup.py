@@ -43,7 +43,7 @@ class Cleaner:
         seen = self._ask(reached, lambda site: Inspect((), scratch[site]))
         problems = {**self.clean_up(run, reached), **_problems(seen), **self._unreachable}
         removed = {
-            site: tuple(folder for folder, (exists, _) in zip(scratch[site], found.outputs, strict=True) if exists)
+            site: _present(scratch[site], found)
             for site, found in seen.items()
             if isinstance(found, Inspection) and site not in problems
         }
@@ -66,3 +66,8 @@ class Cleaner:
 
 def _problems(replies: Mapping[str, Reply]) -> dict[str, str]:
     return {site: reply.message for site, reply in replies.items() if isinstance(reply, Failed)}
+
+
+def _present(folders: tuple[str, ...], found: Inspection) -> tuple[str, ...]:
+    places = zip(folders, found.outputs, strict=True)
+    return tuple(folder for folder, place in places if not isinstance(place, str) and place[0])
