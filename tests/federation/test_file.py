@@ -36,6 +36,17 @@ def test_a_link_holds_both_ways_unless_the_reverse_is_listed(load):
     assert (both.link("eu", "us"), both.link("us", "eu")) == (Link(10e6, True), Link(2**20, False))
 
 
+def test_a_hadoop_site(load):
+    site = (
+        '[sites.us]\nwebhdfs = "http://nn:9870/"\nuser = "ann"\nqueue = "q"\nproperties = { a.b = 1, "c.d" = true }\n'
+    )
+    federation = load('zookeeper = "zk:2181/pigout"\n' + site)
+    us = federation.sites["us"]
+    assert (us.agent, us.storage.urls) == ("standing", ("http://nn:9870",))
+    assert us.hadoop.properties == {"a.b": "1", "c.d": "true", "mapreduce.job.queuename": "q"}
+    assert federation.locate("logs") == Location("us", "/user/ann/logs")
+
+
 def test_the_environment_names_the_file_before_the_current_folder_does(tmp_path, monkeypatch):
     (tmp_path / "federation.toml").write_text(SITES)
     (tmp_path / "other.toml").write_text('default_site = "eu"\n' + SITES)
@@ -55,13 +66,22 @@ def test_the_environment_names_the_file_before_the_current_folder_does(tmp_path,
         (SITES + "slot = 2\n", 6, "did you mean `slots`?"),
         (SITES + 'slots = "2"\n', 6, "must be a whole number"),
         (SITES + "slots = 0\n", 6, "1 or more"),
-        (SITES + "[sites.asia]\nslots = 1\n", 6, "needs `root`"),
+        (SITES + "[sites.asia]\nslots = 1\n", 6, "a site needs `root`"),
         (SITES + 'aliases = ["us"]\n', 6, "already names site `us`"),
         ('default_site = "ue"\n' + SITES, 1, "there is no site `ue`"),
         (SITES + LINK + '[[links]]\nfrom = "us"\nto = "eur"\n', 11, "did you mean `eu`?"),
         (SITES + LINK + "bandwidth = 10\n", 9, 'like "10MB/s"'),
         (SITES + LINK + 'bandwidth = "0MB/s"\n', 9, "at least one byte"),
         (SITES + LINK + "throttle = true\n", 9, "needs a `bandwidth`"),
+        (SITES + 'queue = "q"\n', 6, "means nothing without `webhdfs`"),
+        (SITES + 'webhdfs = ["http://nn:9870"]\n', 4, "but not both"),
+        ('[sites.us]\nwebhdfs = ["hdfs://nn:8020"]\n', 2, 'like ["http://namenode:9870"]'),
+        (SITES + 'agent = "standing"\n', 6, "set `zookeeper`"),
+        (SITES + 'ssh = "-oProxyCommand=x"\n', 6, "names the gateway"),
+        (SITES + 'ssh = "gate"\n', 5, "must begin with `/`"),
+        ('zookeeper = "zk 2181"\n' + SITES, 1, "lists servers"),
+        (SITES + LINK + 'via = "sftp"\n', 9, "neither site of this link has `ssh`"),
+        (SITES + LINK + 'via = "rely"\n', 9, "did you mean `relay`?"),
         (SITES + LINK + LINK, 9, "listed twice"),
         (SITES + '[[residency]]\nsite = "eu"\n', 6, "`residency` is not supported yet"),
     ],

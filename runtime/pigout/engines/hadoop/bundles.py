@@ -17,6 +17,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from typing import IO
 
@@ -29,7 +30,7 @@ INTERPRETER = f"{sys.implementation.cache_tag} {platform.machine()}"
 
 _PACKAGES = ("pigout_streaming", "pigout_hooks")
 _LIBRARIES = ("duckdb", "hdfs", "msgspec", "numpy", "pyarrow", "regex")
-_UNUSED = re.compile(r"^\.\./|(^|/)(tests|include|__pycache__)/|_flight|_substrait|\.(a|cc|h|pxd|pxi|pyc|pyi|pyx)$")
+_UNUSED = re.compile(r"^\.\./|(^|/)(tests|include|__pycache__)/|\.(a|cc|h|pxd|pxi|pyc|pyi|pyx)$")
 _UNCHECKED_PYC = importlib.util.MAGIC_NUMBER + b"\x01" + bytes(11)
 """The header of bytecode that stays valid whatever time unpacking gives to its source (PEP 552)."""
 
@@ -121,6 +122,6 @@ def _pack(bundle: Bundle, file: IO[bytes], cancellation: Cancellation) -> None:
 
 def _bytecode(path: Path, member: str) -> bytes | None:
     try:
-        return _UNCHECKED_PYC + marshal.dumps(compile(path.read_bytes(), member, "exec", dont_inherit=True))
+        return _UNCHECKED_PYC + marshal.dumps(SourceFileLoader(member, str(path)).get_code(member))
     except SyntaxError:
         return None

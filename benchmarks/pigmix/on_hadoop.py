@@ -1,0 +1,80 @@
+"""PigMix's data in HDFS, and the engines that read it there."""
+
+import json
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.measure import measure
+from benchmarks.pigmix.contenders import Outcome, Traffic
+from benchmarks.pigmix.workload import SITES, Query, Sites
+from tools.cluster.workspace import Site, Workspace
+from tools.pig_batch import PIG, parameter_options
+
+FORCE_YARN = {"force_yarn": True, "scratch": None}
+"""The default scratch folder lets every run share one copy of the task code."""
+
+
+@dataclass(frozen=True)
+class HdfsData:
+    """`homes` has the cluster that holds each of PigMix's sites. Outputs go to the one that holds `us`."""
+
+    homes: Mapping[str, Site]
+
+    def upload(self, data: Sites, queries: Sequence[Query]) -> None:
+        scripts = "".join(query.script.read_text() for query in queries)
+        for site in SITES:
+            for table in (data.folder / site).iterdir():
+                if f"'${site}/{table.name}'" in scripts:
+                    self.homes[site].hdfs.upload(table, f"{self.homes[site].folder}/{site}/{table.name}")
+
+    def federated_parameters(self, output: str) -> dict[str, str]:
+        return {site: self.homes[site].uri(site) for site in SITES} | {"out": self.homes["us"].uri(output)}
+
+    def fetch(self, output: str, target: Path) -> Path:
+        """Moves an output to this machine."""
+        home = self.homes["us"]
+        folder = f"{home.folder}/{output}"
+        for name in home.hdfs.everything(folder):
+            if Path(name).name.startswith(("part-", "_SUCCESS")):
+                (target / name).parent.mkdir(parents=True, exist_ok=True)
+                (target / name).write_bytes(home.hdfs.read(f"{folder}/{name}"))
+        home.hdfs.call("DELETE", folder, "DELETE", recursive="true")
+        return target
+
+
+@dataclass(frozen=True)
+class HadoopSites:
+    cluster: Workspace
+    data: HdfsData
+    local: Sites
+    name: str = "pigout-runtime"
+
+    def run(self, query: Query, output: str, scratch: Path) -> Outcome:
+        federation, report = scratch / "federation.toml", scratch / "report.json"
+        federation.write_text(self.cluster.federation(each=FORCE_YARN), encoding="utf-8")
+        program = Path(sys.executable).with_name("pigout-runtime")
+        parameters = parameter_options(self.data.federated_parameters(output))
+        command = [program, "submit", query.script, "--conf", federation, "--report", report, *parameters]
+        measurement = measure(command, scratch, {"PIGOUT_HOME": str(scratch / "home")})
+        figures = json.loads(report.read_text(encoding="utf-8"))
+        assert {stage["engine"] for stage in figures["stages"]} == {"hadoop"}
+        answer = self.data.fetch(output, self.local.output(output))
+        return Outcome(measurement, answer, Traffic(figures["wan_bytes"], figures["copy_bytes"]))
+
+
+@dataclass(frozen=True)
+class PigOnYarn:
+    """For data that is all in one cluster."""
+
+    data: HdfsData
+    local: Sites
+    name: str = "Pig on YARN"
+
+    def run(self, query: Query, output: str, scratch: Path) -> Outcome:
+        home = self.data.homes["us"]
+        paths = {site: f"{home.folder}/{site}" for site in SITES} | {"out": f"{home.folder}/{output}"}
+        command = [PIG, "-x", "mapreduce", *parameter_options(paths), query.script]
+        measurement = measure(command, scratch, home.client_environment())
+        return Outcome(measurement, self.data.fetch(output, self.local.output(output)))
