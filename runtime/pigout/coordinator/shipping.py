@@ -11,7 +11,7 @@ from pigout.errors import RunError
 from pigout.parallel import run_all
 from pigout.stages.run_plan import Transfer
 from pigout.transfer.batches import STREAMS, in_batches
-from pigout.transfer.copying import Copy, Folder, gathering_folder
+from pigout.transfer.copying import Copy, Folder, gathering_folder, is_lasting
 from pigout.transfer.messages import (
     CommitParts,
     DropSpooled,
@@ -134,13 +134,24 @@ class Shipping:
 
     def _handle(self, step: Step, parts: tuple[Part, ...], cancellation: Cancellation) -> Handled:
         if step.action == "relay":
-            source = Folder(self._agents.files(self._transfer.site), self._transfer.folder)
-            target = Folder(self._agents.files(self._transfer.target), self._gathering_folder)
-            return Copy(source, target, summed=False, link=self._throttle).run(parts, cancellation)
+            return self._relay(parts, cancellation)
         assert step.site is not None
         return self._ask(
             step.site, HandleParts(*self._about, step.action, self._route.way, parts, self._spool), Handled
         )
+
+    def _relay(self, parts: tuple[Part, ...], cancellation: Cancellation) -> Handled:
+        folders = []
+        for site, path in (self._transfer.site, self._transfer.folder), (self._transfer.target, self._gathering_folder):
+            files = self._agents.files(site)
+            try:
+                # A standing agent's root may be on another machine, and must not be made anew on this one.
+                if files.status(path) is None:
+                    raise FileNotFoundError(f"this machine does not see the files of site `{site}`")
+            except OSError as error:
+                return Handled((), 0, str(error), is_lasting(error))
+            folders.append(Folder(files, path))
+        return Copy(folders[0], folders[1], summed=False, link=self._throttle).run(parts, cancellation)
 
     def _ask(self, site: str, request: TransferRequest, expected: type[T]) -> T:
         reply = self._agents.send(site, request)

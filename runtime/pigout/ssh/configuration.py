@@ -32,6 +32,7 @@ class Host:
     known_hosts: tuple[str, ...]
     identity_files: tuple[str, ...]
     identities_only: bool
+    agent_socket: str | None
     proxy_command: str | None
     jumps: tuple[str, ...]
 
@@ -95,9 +96,16 @@ def _host(alias: str, options: paramiko.SSHConfigDict) -> Host:
         known_hosts,
         tuple(map(os.path.expanduser, options.get("identityfile", _DEFAULT_KEYS))),
         options.get("identitiesonly", "no").lower() == "yes",
+        _agent_socket(options.get("identityagent", "SSH_AUTH_SOCK")),
         options["proxycommand"] if proxy == "proxycommand" else None,
         () if jumps.lower() == "none" else tuple(jump.strip() for jump in jumps.split(",")),
     )
+
+
+def _agent_socket(value: str) -> str | None:
+    if value == "SSH_AUTH_SOCK" or value.startswith("$"):
+        return os.environ.get(value.strip("${}"))
+    return None if value == "none" else os.path.expanduser(value)
 
 
 def _paths(value: str) -> list[str]:

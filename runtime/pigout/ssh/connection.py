@@ -9,9 +9,10 @@ import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import partial
-from typing import IO, Any
+from typing import IO, Any, cast
 
 import paramiko
+from paramiko.auth_strategy import AuthStrategy
 
 from pigout.federation.sites import Gateway
 from pigout.ssh.configuration import Host, look_up
@@ -76,7 +77,7 @@ def _connect(host: Host, jumps: tuple[str, ...], config_file: str | None, depth:
                 auth_timeout=_STEP_SECONDS,
                 channel_timeout=2 * _STEP_SECONDS,
                 transport_factory=partial(_transport, known),
-                auth_strategy=KeyLogin(host),
+                auth_strategy=cast(AuthStrategy, KeyLogin(host)),
             )
         except paramiko.ssh_exception.IncompatiblePeer as error:
             raise Refused(f"cannot agree on encryption with {host}: {error}; its SSH server may be too old") from error

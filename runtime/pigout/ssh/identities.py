@@ -1,24 +1,48 @@
 """Logs in with the user's keys, and never asks for a password."""
 
 import os
+import socket
 from contextlib import closing, suppress
+from pathlib import Path
 
 import paramiko
 from cryptography.exceptions import UnsupportedAlgorithm
-from paramiko.auth_strategy import AuthResult, AuthStrategy
+from cryptography.hazmat.primitives.asymmetric import ec, rsa
+from cryptography.hazmat.primitives.serialization import load_ssh_private_key
+from paramiko.agent import AgentSSH
 from paramiko.pkey import UnknownKeyType
 
 from pigout.ssh.configuration import Host
 from pigout.ssh.failures import Refused
 
+_AGENT_SECONDS = 10
 
-class KeyLogin(AuthStrategy):
+
+class _KeyAgent(AgentSSH):
+    """Unlike paramiko's, it takes any socket and has a time limit. With no ssh-agent there, it holds no keys."""
+
+    def __init__(self, path: str | None) -> None:
+        super().__init__()
+        self._line = socket.socket(socket.AF_UNIX)
+        self._line.settimeout(_AGENT_SECONDS)
+        if path:
+            with suppress(OSError, paramiko.SSHException):
+                self._line.connect(path)
+                self._connect(self._line)  # type: ignore[attr-defined]
+
+    def close(self) -> None:
+        self._line.close()
+
+
+class KeyLogin:
+    """An `auth_strategy` for paramiko, whose own way prompts when a server wants a second factor."""
+
     def __init__(self, host: Host) -> None:
         self._host = host
 
-    def authenticate(self, transport: paramiko.Transport) -> AuthResult:
+    def authenticate(self, transport: paramiko.Transport) -> None:
         keys, notes = self._keys_in_files()
-        with closing(paramiko.Agent()) as agent:
+        with closing(_KeyAgent(self._host.agent_socket)) as agent:
             named = self._named_keys()
             # The keys named for this host go first, since a server hangs up after a few wrong ones.
             held = sorted(agent.get_keys(), key=lambda key: key.get_base64() not in named)
@@ -38,7 +62,7 @@ class KeyLogin(AuthStrategy):
                     tried.append(name)
                     continue
                 if transport.is_authenticated():
-                    return AuthResult(self)
+                    return
                 if "publickey" not in more:
                     raise self._needs(more)
         problem = f"{self._host} refused the key {', '.join(tried)}" if tried else f"there is no key for {self._host}"
@@ -58,7 +82,7 @@ class KeyLogin(AuthStrategy):
         keys, notes = {}, []
         for path in filter(os.path.exists, self._host.identity_files):
             try:
-                keys[path] = paramiko.PKey.from_path(path)
+                keys[path] = _load(path)
             except (TypeError, paramiko.PasswordRequiredException):
                 notes.append(f"{path} needs a passphrase")
             except (OSError, ValueError, UnsupportedAlgorithm, paramiko.SSHException, UnknownKeyType):
@@ -72,3 +96,21 @@ class KeyLogin(AuthStrategy):
             with suppress(OSError, IndexError), open(path.removesuffix(".pub") + ".pub", errors="replace") as file:
                 named.add(file.read().split()[1])
         return named
+
+
+def _load(path: str) -> paramiko.PKey:
+    try:
+        return paramiko.PKey.from_path(path)
+    except paramiko.SSHException:
+        # paramiko misreads an OpenSSH key that has neither a comment nor padding.
+        key: paramiko.PKey
+        match load_ssh_private_key(Path(path).read_bytes(), None):
+            case rsa.RSAPrivateKey() as private:
+                key = paramiko.RSAKey(key=private)
+            case ec.EllipticCurvePrivateKey() as private:
+                key = paramiko.ECDSAKey(vals=(private, private.public_key()))
+            case _:
+                raise
+    if os.path.exists(certificate := f"{path}-cert.pub"):
+        key.load_certificate(certificate)
+    return key

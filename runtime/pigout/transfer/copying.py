@@ -42,6 +42,11 @@ def gathering_folder(transfer: Transfer, attempt: int) -> str:
     return f"{transfer.target_folder}.attempt{attempt}"
 
 
+def is_lasting(error: Exception) -> bool:
+    """A denied path, a full disk or an unknown host key will be the same at the next try."""
+    return not isinstance(error, ConnectionError | TimeoutError | Unreachable)
+
+
 @dataclass
 class Copy:
     source: Folder
@@ -58,8 +63,7 @@ class Copy:
             for part in parts:
                 checksums.append(self._copy(part, cancellation))
         except (PigoutError, OSError) as error:
-            lasting = not isinstance(error, ConnectionError | TimeoutError | Unreachable)
-            return Handled(tuple(checksums), self._crossed, str(error), lasting)
+            return Handled(tuple(checksums), self._crossed, str(error), is_lasting(error))
         return Handled(tuple(checksums), self._crossed)
 
     def _copy(self, part: Part, cancellation: Cancellation) -> int | None:
