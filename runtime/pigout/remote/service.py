@@ -13,7 +13,7 @@ from pigout_streaming.files.interface import FileSystem
 
 log = logging.getLogger("pigout.agent")
 
-_STOPPED = Failed("its agent was stopped before it could finish; start the agent and submit the script again")
+STOPPED = Failed("its agent was stopped before it could finish; start the agent and submit the script again")
 
 
 class Served(Protocol):
@@ -46,7 +46,7 @@ class Service:
         if accepted:
             threading.Thread(target=self._work, args=(name, request, on_progress), daemon=True).start()
         else:
-            self._answer(name, _STOPPED, 0)
+            self._answer(name, STOPPED, 0)
 
     def abandon(self, name: str) -> None:
         """Cancels the run of a request that nobody waits for, if the request is still being worked on."""
@@ -67,7 +67,7 @@ class Service:
             self._changed.wait_for(lambda: not self._working, seconds)
             unanswered = list(self._open)
         for name in unanswered:
-            self._answer(name, _STOPPED, seconds)
+            self._answer(name, STOPPED, seconds)
 
     def _close(self, runs: set[str]) -> None:
         try:
@@ -89,7 +89,7 @@ class Service:
             reply = Failed(f"internal error in its agent: {error!r}", log=traceback.format_exc())
         # A commit that went through must be reported as one, even now.
         if self._stopping and not isinstance(reply, Done):
-            reply = _STOPPED
+            reply = STOPPED
         try:
             self._answer(name, reply, time.monotonic() - began)
         finally:

@@ -25,7 +25,6 @@ class Registration(Struct, frozen=True):
     host: str
     pid: int
     load: Load
-    stopping: bool = False
 
 
 class Taken(Message, frozen=True):

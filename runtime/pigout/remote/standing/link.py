@@ -8,6 +8,7 @@ from pigout.agent.link import OnProgress, ignore_progress
 from pigout.agent.messages import Failed, Load, Progress, Reply, Request
 from pigout.federation.sites import Site
 from pigout.remote.protocol import LinkError, unpack
+from pigout.remote.service import STOPPED
 from pigout.remote.standing.layout import Answer, Registration, SiteNodes, Taken, znode_data
 from pigout.remote.standing.session import Session
 from pigout_streaming.files import connect
@@ -24,8 +25,8 @@ class StandingLink:
         self.files = connect(site.storage)
         self._session, self._nodes = session, SiteNodes(site.name)
         self._how_to_start = f"`pigout-runtime agent --site {shlex.quote(site.name)}`"
-        self._at_work: str | None = None
-        """The agent process that last answered."""
+        self._at_work = False
+        """Whether an agent has answered, and not said that it is stopping. Only then is it worth a long wait."""
         self._read_replies: set[str] = set()
 
     def handle(self, request: Request, on_progress: OnProgress = ignore_progress) -> Reply:
@@ -63,14 +64,12 @@ class StandingLink:
         while True:
             data = self._await_news(name, process, data)
             answer: Answer = unpack(data, Answer, "its agent")
-            self._at_work = process
+            self._at_work = answer != STOPPED
             if isinstance(answer, Progress):
                 on_progress(answer)
             elif not isinstance(answer, Taken):
                 with self._session.changed:
                     self._read_replies.add(name)
-                    if (agent := self._registration()) and agent.stopping:
-                        self._at_work = None
                 return answer
 
     def _await_news(self, name: str, process: str, known: bytes | None) -> bytes:
@@ -84,18 +83,13 @@ class StandingLink:
                     )
                 self._session.changed.wait(_TICK_SECONDS)
 
-    def _registration(self) -> Registration | None:
-        seen = self._session.look(self._nodes.agent)
-        return unpack(seen.data, Registration, "its agent") if seen and seen.data is not None else None
-
     def _agent(self) -> Registration | None:
         """None while it may yet come. Raises LinkError once it has had its time."""
         self._session.check()
-        if agent := self._registration():
-            if agent.stopping:
-                self._at_work = None
+        if (seen := self._session.look(self._nodes.agent)) and seen.data is not None:
+            agent: Registration = unpack(seen.data, Registration, "its agent")
             return agent
-        if (seen := self._session.look(self._nodes.agent)) and self._session.online:
+        if seen and self._session.online:
             away, timing = time.monotonic() - seen.since, self._session.timing
             if self._at_work and away > timing.grace:
                 raise LinkError(

@@ -37,7 +37,7 @@ class StandingServer:
         self._process, self._host = uuid.uuid4().hex[:16], socket.gethostname()
         self._exchanges: dict[str, _Exchange] = {}
         self._forgotten: deque[str] = deque(maxlen=_MOST_REMEMBERED)
-        self._stop_asked = self._stopping = False
+        self._stop_asked = False
 
     def stop(self) -> None:
         """Makes `serve` return. Takes no lock, so that a signal handler may call it."""
@@ -89,7 +89,6 @@ class StandingServer:
                 self._session.changed.wait(_TICK_SECONDS)
 
     def _wind_down(self) -> None:
-        self._stopping = True
         (stopper := threading.Thread(target=self._service.stop, args=(self._timing.wind_down,), daemon=True)).start()
         with self._session.changed:
             while stopper.is_alive():
@@ -114,7 +113,7 @@ class StandingServer:
         return LinkError(f"site `{self._site}` already has an agent, {rival}", "stop that one first")
 
     def _publish_load(self) -> None:
-        registration = Registration(self._process, self._host, os.getpid(), self._agent.load(), self._stopping)
+        registration = Registration(self._process, self._host, os.getpid(), self._agent.load())
         self._session.hold(self._nodes.agent, znode_data(registration))
 
     def _requests(self) -> dict[str, bytes]:

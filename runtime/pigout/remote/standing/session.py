@@ -1,7 +1,7 @@
 """A ZooKeeper session that outlives dropped links and its own expiry.
 
-Its users say which ephemeral znodes should exist, and which znodes they follow. One thread makes that so, and after
-every reconnection makes it so again. Each of its steps may be repeated, so it never matters whether a lost call worked.
+Its users say which ephemeral znodes should exist, and which znodes they follow. Its threads make that so, and after
+every reconnection make it so again. Each step may be repeated, so it never matters whether a lost call worked.
 """
 
 import contextlib
@@ -23,6 +23,8 @@ from pigout.remote.protocol import LinkError, Timing
 _DEFAULT_ROOT = "pigout"
 _CLOSING_SECONDS = 2
 _PAUSE_SECONDS = 0.2
+_THREADS = 8
+"""So that the round trips for different znodes overlap, ZooKeeper being far from most sites."""
 _PASSING = (
     exceptions.ConnectionLoss,
     exceptions.SessionExpiredError,
@@ -53,19 +55,23 @@ class Session:
 
     def __init__(self, address: str, timing: Timing) -> None:
         self.address, self.timing = address, timing
-        self.changed = threading.Condition()
+        self.changed = threading.Condition(lock := threading.RLock())
         """Guards all that is here, and is notified of each change to it."""
+        self._planned = threading.Condition(lock)
         self._hosts, _, root = address.partition("/")
         self._root = f"/{root or _DEFAULT_ROOT}/"
         self._held: dict[str, bytes] = {}
         self._followed: dict[str, Sighting | None] = {}
         self._folders: dict[str, dict[str, bytes]] = {}
         self._steps: dict[_Step, None] = {}
+        self._arrears: set[_Step] = set()
+        self._busy_paths: set[str] = set()
         self._connected = self._closed = self._was_online = False
         self._refusal: LinkError | None = None
         self._offline_since: float | None = time.monotonic()
         self._connect()
-        threading.Thread(target=self._keep_up, daemon=True).start()
+        for _ in range(_THREADS):
+            threading.Thread(target=self._keep_up, daemon=True).start()
 
     def hold(self, path: str, data: bytes) -> None:
         """If another session has the znode, this one gets it when that one lets go."""
@@ -136,6 +142,7 @@ class Session:
         with self.changed:
             self._closed = True
             self._refusal = LinkError("the session with ZooKeeper was closed", "submit the script again")
+            self._planned.notify_all()
             self.changed.notify_all()
         _discard(self._client).join(_CLOSING_SECONDS)
 
@@ -155,6 +162,9 @@ class Session:
             if self._connected:  # kazoo has dropped every watch, and an expiry every znode.
                 for step, paths in (self._write, self._held), (self._read, self._followed), (self._list, self._folders):
                     self._steps |= dict.fromkeys((step, path) for path in paths)
+                self._arrears = set(self._steps)
+                self._note_if_caught_up()
+                self._planned.notify_all()
             elif self._offline_since is None:
                 self._offline_since = time.monotonic()
             self.changed.notify_all()
@@ -162,7 +172,7 @@ class Session:
     def _plan(self, action: Callable[[str], None], path: str) -> None:
         with self.changed:
             self._steps[action, path] = None
-            self.changed.notify_all()
+            self._planned.notify()
 
     def _keep_up(self) -> None:
         while step := self._next_step():
@@ -170,30 +180,45 @@ class Session:
             try:
                 action(path)
             except _PASSING:
-                self._plan(action, path)
                 time.sleep(_PAUSE_SECONDS)
-            except Exception as error:  # Those who wait on this thread must hear of it.
+                self._end_step(step, done=False)
+            except Exception as error:  # Those who wait on the session must hear of it.
                 self._refusal = LinkError(
                     f"ZooKeeper at {self._hosts} refused {self._root}{path} ({type(error).__name__})",
                     "end `zookeeper` in the federation file with a path where this user may read and write",
                 )
+                self._end_step(step, done=True)
+            else:
+                self._end_step(step, done=True)
 
     def _next_step(self) -> _Step | None:
         with self.changed:
-            self.changed.notify_all()
             while not self._closed:
-                if self._connected and self._steps:
-                    del self._steps[step := next(iter(self._steps))]
-                    return step
-                if self._connected and not self.online:
-                    self._offline_since, self._was_online = None, True
-                    self.changed.notify_all()
-                elif not self._connected and time.monotonic() - self._client_heard > 2 * self.timing.session:
+                if self._connected:
+                    if step := next((step for step in self._steps if step[1] not in self._busy_paths), None):
+                        del self._steps[step]
+                        self._busy_paths.add(step[1])
+                        return step
+                elif time.monotonic() - self._client_heard > 2 * self.timing.session:
                     # A server that has lost its data turns away, for ever, each client that saw that data.
                     _discard(self._client)
                     self._connect()
-                self.changed.wait(1)
+                self._planned.wait(1)
             return None
+
+    def _end_step(self, step: _Step, done: bool) -> None:
+        with self.changed:
+            self._busy_paths.remove(step[1])
+            if done:
+                self._arrears.discard(step)
+            else:
+                self._plan(*step)
+            self._note_if_caught_up()
+            self.changed.notify_all()
+
+    def _note_if_caught_up(self) -> None:
+        if self._connected and not self._arrears:
+            self._offline_since, self._was_online = None, True
 
     def _call(self, method: str, path: str, *arguments: Any, **options: Any) -> Any:
         result = getattr(self._client, f"{method}_async")(self._root + path, *arguments, **options)
@@ -240,9 +265,10 @@ class Session:
             self._make_folder(folder)
             names = self._call("get_children", folder, watch=self._on_children)
         known, found = self._folders[folder], {}
-        for name in sorted(names):
+        new = {name: self._client.get_async(f"{self._root}{folder}/{name}") for name in names if name not in known}
+        for name in names:
             with contextlib.suppress(exceptions.NoNodeError):
-                found[name] = known.get(name) or self._call("get", f"{folder}/{name}")[0] or b""
+                found[name] = known[name] if name in known else new[name].get(timeout=self.timing.session)[0] or b""
         with self.changed:
             self._folders[folder] = found
 
