@@ -56,7 +56,7 @@ def status_lines(run: RecordedRun) -> Iterator[str]:
         yield ""
         rows = [
             (name, place(each.step), each.state, _time_taken(each, run), each.job or "", _detail(each))
-            for name, each in run.steps.items()
+            for name, each in sorted(run.steps.items(), key=lambda item: (item[1].start is None, item[1].start or 0))
         ]
         titled = [("STEP", "WHERE", "STATE", "TIME", "YARN JOB", "DETAIL"), *rows]
         has_jobs = any(each.job for each in run.steps.values())
