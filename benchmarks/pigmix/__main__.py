@@ -5,7 +5,8 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -17,6 +18,11 @@ from benchmarks.pigmix.workload import OUTPUT_SITE, QUERIES, Query, Sites, prepa
 from tools.pig_batch import PIG
 
 BUILD = Path(__file__).resolve().parents[2] / "build" / "pigmix"
+PLATFORMS = {
+    "embedded": "two embedded sites",
+    "one-cluster": "one Hadoop cluster, with every stage on YARN",
+    "two-clusters": "two Hadoop sites, with every stage on YARN",
+}
 
 
 def parse_options() -> argparse.Namespace:
@@ -24,6 +30,7 @@ def parse_options() -> argparse.Namespace:
     names = [query.name for query in QUERIES]
     parser.add_argument("--mb", type=float, default=256, help="size of the page views at each site; default: 256")
     parser.add_argument("--queries", nargs="+", choices=names, default=names, metavar="LNN", help="default: all")
+    parser.add_argument("--on", choices=PLATFORMS, default="embedded", help="where the queries run; default: embedded")
     parser.add_argument("--data", type=Path, help="data to reuse, or where to generate it; default: under build/")
     options = parser.parse_args()
     if not options.mb > 0:
@@ -61,17 +68,43 @@ def race(query: Query, sites: Sites, product: Contender, peers: Sequence[Contend
     return table.Result(query, ours.measurement, ours.traffic, measurements, differences)
 
 
+@contextmanager
+def engines(platform: str, sites: Sites, queries: Sequence[Query]) -> Iterator[tuple[Contender, list[Contender]]]:
+    """The product and its peers, with the data where they read it."""
+    if platform == "embedded":
+        yield EmbeddedSites(sites), [LocalPig(sites)]
+        return
+    # These need the development extras, which the embedded benchmark does without.
+    from benchmarks.pigmix.on_hadoop import HadoopSites, HdfsData, PigOnYarn
+    from tools.cluster.start import running_servers
+    from tools.cluster.workspace import Workspace
+
+    with running_servers() as servers, Workspace(servers) as cluster:
+        apart = platform == "two-clusters"
+        data = HdfsData({"us": cluster.us, "eu": cluster.eu if apart else cluster.us})
+        data.upload(sites, queries)
+        product = HadoopSites(cluster, data, sites)
+        product.warm_up()
+        yield product, [LocalPig(sites) if apart else PigOnYarn(data, sites)]
+
+
 def main() -> int:
     options = parse_options()
     sites = prepare_sites(options.data or BUILD / f"{options.mb:g}mb", options.mb)
+    queries = [query for query in QUERIES if query.name in options.queries]
     warm_up(sites)
-    product, peers = EmbeddedSites(sites), [LocalPig(sites)]
+    with engines(options.on, sites, queries) as (product, peers):
+        return run_queries(PLATFORMS[options.on], queries, sites, product, peers)
 
+
+def run_queries(
+    where: str, queries: Sequence[Query], sites: Sites, product: Contender, peers: Sequence[Contender]
+) -> int:
     views = sum(part.stat().st_size for part in sites.inputs("page_views"))
-    print(f"PigMix on two sites, {views / 1e6:,.0f} MB of page views in all, {os.cpu_count()} cores\n")
+    print(f"PigMix on {where}, {views / 1e6:,.0f} MB of page views in all, {os.cpu_count()} cores\n")
     print(table.heading(product.name, [peer.name for peer in peers]), flush=True)
     results, problems = [], []
-    for query in (query for query in QUERIES if query.name in options.queries):
+    for query in queries:
         try:
             result = race(query, sites, product, peers)
         except CommandFailed as failure:

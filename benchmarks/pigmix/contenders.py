@@ -2,9 +2,10 @@
 
 import json
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from benchmarks.measure import Measurement, measure
 from benchmarks.pigmix.workload import Query, Sites
@@ -33,24 +34,33 @@ class Contender(Protocol):
         """Stores the answer at `output`, a new path at the output site. `scratch` is an empty folder."""
 
 
+def submit(arguments: Sequence[str], federation: str, scratch: Path) -> tuple[Measurement, dict[str, Any]]:
+    """Times `pigout-runtime submit` with that federation file's text, and gives its report too."""
+    conf, report = scratch / "federation.toml", scratch / "report.json"
+    conf.write_text(federation, encoding="utf-8")
+    command = [
+        Path(sys.executable).with_name("pigout-runtime"),
+        "submit",
+        *arguments,
+        "--conf",
+        conf,
+        "--report",
+        report,
+    ]
+    # A new home, so that no run gains from an earlier one.
+    measurement = measure(command, scratch, {"PIGOUT_HOME": str(scratch / "home")})
+    return measurement, json.loads(report.read_text(encoding="utf-8"))
+
+
 @dataclass(frozen=True)
 class EmbeddedSites:
     sites: Sites
     name: str = "pigout-runtime"
 
     def run(self, query: Query, output: str, scratch: Path) -> Outcome:
-        federation, report = scratch / "federation.toml", scratch / "report.json"
-        federation.write_text(self.sites.federation(), encoding="utf-8")
-        program = Path(sys.executable).with_name("pigout-runtime")
-        parameters = parameter_options(self.sites.federated_parameters(output))
-        measurement = measure(
-            [program, "submit", query.script, "--conf", federation, "--report", report, *parameters],
-            scratch,
-            # A new home, so that no run gains from an earlier one.
-            {"PIGOUT_HOME": str(scratch / "home")},
-        )
-        figures = json.loads(report.read_text(encoding="utf-8"))
-        return Outcome(measurement, self.sites.output(output), Traffic(figures["wan_bytes"], figures["copy_bytes"]))
+        arguments = [str(query.script), *parameter_options(self.sites.federated_parameters(output))]
+        measurement, report = submit(arguments, self.sites.federation(), scratch)
+        return Outcome(measurement, self.sites.output(output), Traffic(report["wan_bytes"], report["copy_bytes"]))
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,12 @@
 """PigMix's data in HDFS, and the engines that read it there."""
 
-import json
-import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from benchmarks.measure import measure
-from benchmarks.pigmix.contenders import Outcome, Traffic
+from benchmarks.pigmix.contenders import Outcome, Traffic, submit
 from benchmarks.pigmix.workload import SITES, Query, Sites
 from tools.cluster.workspace import Site, Workspace
 from tools.pig_batch import PIG, parameter_options
@@ -51,17 +50,20 @@ class HadoopSites:
     local: Sites
     name: str = "pigout-runtime"
 
+    def warm_up(self) -> None:
+        """Puts the task code on each cluster's nodes, which only the first run after an installation pays for."""
+        for home in {home.name: home for home in self.data.homes.values()}.values():
+            home.hdfs.write(f"{home.folder}/line", "1\n")
+            with TemporaryDirectory() as scratch:
+                script = ["-e", f"STORE (LOAD '{home.uri('line')}') INTO '{home.uri('copy')}';"]
+                submit(script, self.cluster.federation(each=FORCE_YARN), Path(scratch))
+
     def run(self, query: Query, output: str, scratch: Path) -> Outcome:
-        federation, report = scratch / "federation.toml", scratch / "report.json"
-        federation.write_text(self.cluster.federation(each=FORCE_YARN), encoding="utf-8")
-        program = Path(sys.executable).with_name("pigout-runtime")
-        parameters = parameter_options(self.data.federated_parameters(output))
-        command = [program, "submit", query.script, "--conf", federation, "--report", report, *parameters]
-        measurement = measure(command, scratch, {"PIGOUT_HOME": str(scratch / "home")})
-        figures = json.loads(report.read_text(encoding="utf-8"))
-        assert {stage["engine"] for stage in figures["stages"]} == {"hadoop"}
+        arguments = [str(query.script), *parameter_options(self.data.federated_parameters(output))]
+        measurement, report = submit(arguments, self.cluster.federation(each=FORCE_YARN), scratch)
+        assert {stage["engine"] for stage in report["stages"]} == {"hadoop"}
         answer = self.data.fetch(output, self.local.output(output))
-        return Outcome(measurement, answer, Traffic(figures["wan_bytes"], figures["copy_bytes"]))
+        return Outcome(measurement, answer, Traffic(report["wan_bytes"], report["copy_bytes"]))
 
 
 @dataclass(frozen=True)

@@ -63,6 +63,9 @@ def job_properties(job: Job, name: str, input_bytes: int, chosen: Mapping[str, s
         "mapreduce.task.io.sort.mb": "100",
         "mapreduce.reduce.shuffle.input.buffer.percent": "0.5",
         "mapreduce.job.reduce.slowstart.completedmaps": "0.95",
+        # Hadoop judges progress by the input that it has fed, which here says nothing of how far a task has come.
+        "mapreduce.map.speculative": "false",
+        "mapreduce.reduce.speculative": "false",
         # These three halve the time of a short job.
         "yarn.app.mapreduce.am.scheduler.heartbeat.interval-ms": "100",
         "mapreduce.client.progressmonitor.pollinterval": "100",
