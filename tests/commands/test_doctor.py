@@ -89,7 +89,8 @@ def test_real_servers_pass(cluster, doctor):
     assert [check for check in checks.values() if check["state"] != "ok"] == []
     assert [name for subject, name in checks if subject == "site eu"] == HADOOP
     assert list(checks)[-2:] == links(("eu", "us"), ("us", "eu"))
-    assert [site.hdfs.everything(site.folder) for site in (cluster.us, cluster.eu)] == [[], []]
+    for site in (cluster.us, cluster.eu):  # The packed task code stays, for later jobs.
+        assert {path.partition("/")[0] for path in site.hdfs.everything(site.folder)} == {".pigout-code"}
 
 
 @pytest.mark.cluster
