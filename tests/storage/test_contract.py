@@ -6,11 +6,15 @@ import io
 import random
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from pigout.federation.file import load_federation
+from pigout.remote.gateway.link import GatewayLink
+from pigout.remote.protocol import STANDARD_TIMING
 from pigout.storage.globs import matches
 from pigout_streaming.files import connect
 from pigout_streaming.files.interface import Entry
@@ -34,7 +38,22 @@ def webhdfs(module_cluster, tmp_path):
     return connect(module_cluster.us.storage), f"{module_cluster.us.folder}/{tmp_path.name}"
 
 
-@pytest.fixture(params=["local", pytest.param("webhdfs", marks=pytest.mark.cluster)])
+@pytest.fixture(scope="module")
+def gateway_files(module_cluster, tmp_path_factory):
+    (file := tmp_path_factory.mktemp("conf") / "federation.toml").write_text(module_cluster.federation(agent="ssh"))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HOME", str(tmp_path_factory.mktemp("user")))
+        patch.delenv("SSH_AUTH_SOCK", raising=False)
+        with closing(GatewayLink(load_federation(file), "eu", STANDARD_TIMING)) as link:
+            yield link.files
+
+
+@pytest.fixture
+def gateway(gateway_files, module_cluster, tmp_path):
+    return gateway_files, f"{module_cluster.eu.folder}/{tmp_path.name}"
+
+
+@pytest.fixture(params=["local", *(pytest.param(name, marks=pytest.mark.cluster) for name in ("webhdfs", "gateway"))])
 def implementation(request):
     """Each parameter names a fixture that gives a file system, and a path in it that the test may use."""
     return request.getfixturevalue(request.param)
@@ -197,7 +216,8 @@ def test_gzip(files, top):
     with files.create(f"{top}/a.gz") as file, pa.CompressedOutputStream(pa.PythonFile(file, "w"), "gzip") as stream:
         stream.write(text)
     with files.open(f"{top}/a.gz") as file:
-        assert gzip.open(file).read() == text
+        with gzip.open(file) as unpacked:
+            assert unpacked.read() == text
         file.seek(0)
         assert b"".join(line_chunks(file, "a.gz", 0, 1)) == text
 

@@ -13,7 +13,7 @@ from pigout_streaming.files.storage import WebHdfs
 from pigout_streaming.files.webhdfs.answers import BlocksAnswer, Datanode, LocatedBlock
 from pigout_streaming.files.webhdfs.failures import NoAnswer, Refusal, WrongName, explain, not_webhdfs
 from pigout_streaming.files.webhdfs.namenodes import Namenodes, json_of, normal
-from pigout_streaming.files.webhdfs.transport import Transport
+from pigout_streaming.files.webhdfs.transport import Transport, is_long
 
 READ_SECONDS = 30
 WRITE_SECONDS = 120
@@ -26,8 +26,8 @@ _PREFIX = "/webhdfs/v1"
 class Attempts:
     """The tries at one read or write, and the datanodes that have failed it."""
 
-    def __init__(self) -> None:
-        self.avoided: set[str] = set()
+    def __init__(self, avoided: set[str]) -> None:
+        self.avoided = avoided
         self._failures = 0
         self._deadline = 0.0
 
@@ -77,11 +77,11 @@ class Datanodes:
 
     def write(self, path: str, body: bytes | Iterator[bytes], untouched: Callable[[], bool], **options: Any) -> None:
         """Tries other datanodes for as long as the body is `untouched`, and so can be sent again."""
-        attempts = Attempts()
+        attempts = Attempts(set())
         while True:
             location = self._redirect("PUT", "CREATE", path, attempts, overwrite="true", **options)
             try:
-                if not isinstance(body, bytes):
+                if is_long(body):
                     self._check_reach(location, path)
                 self._put(location, path, body)
                 return
@@ -94,7 +94,7 @@ class Datanodes:
     def write_on(self, host: str, path: str, data: bytes) -> None:
         """Any datanode honours a redirect that was meant for another, and keeps the first replica of what it gets."""
         if host not in self._unreachable:
-            location = self._redirect("PUT", "CREATE", path, Attempts(), overwrite="true", replication=1)
+            location = self._redirect("PUT", "CREATE", path, Attempts(set()), overwrite="true", replication=1)
             port = location.port
             if node := self._seen.get(host.lower()):
                 port = node.info_secure_port if location.scheme == "https" else node.info_port
@@ -128,7 +128,7 @@ class Datanodes:
         return host
 
     def _check_reach(self, location: SplitResult, path: str) -> None:
-        """A streamed request has one long time limit, so a short request finds out first if the datanode is there."""
+        """A long request is slow to give up connecting, so a short one finds out first if the datanode is there."""
         try:
             # Closed unread, the connection is not used again: the datanode drops it, though it says `keep-alive`.
             self._request("OPTIONS", location, path, _RETRY_SECONDS, stream=True).close()
@@ -171,12 +171,12 @@ class Datanodes:
 
     def _explain(self, location: SplitResult, path: str, failure: NoAnswer) -> OSError:
         name, address = location.netloc, self._address(location)
-        if failure.sent and not failure.lasting:
-            remedy = "see that datanode's log, and `hdfs fsck`"
-        elif address == name:
+        if address == name:
             remedy = f'if it has another address from here, give the site `datanodes = {{ "{name}" = "HOST:PORT" }}`'
         else:
-            remedy = "check its address in the site's `datanodes`"
+            remedy = "check that the site's `datanodes` has its web address"
+        if failure.sent and not failure.lasting:
+            remedy = f"see that datanode's log and `hdfs fsck`, or {remedy}"
         where = name if address == name else f"{name} (at {address})"
         return ConnectionError(f"the datanode {where}, needed for `{path}`, {failure}; {failure.remedy or remedy}")
 

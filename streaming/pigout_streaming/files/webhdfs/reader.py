@@ -33,6 +33,7 @@ class RangeReader(io.RawIOBase):
         self._size = size
         self._check_same_file = check_same_file
         self._position = self._run_start = self._range_end = 0
+        self._avoided: set[str] = set()
         self._range: tuple[SplitResult, Response] | None = None
 
     def readable(self) -> bool:
@@ -73,7 +74,7 @@ class RangeReader(io.RawIOBase):
         """Empty only at the size that the file had when it was opened."""
         if self._position >= self._size or not wanted:
             return b""
-        attempts = Attempts()
+        attempts = Attempts(self._avoided)
         while True:
             location, response = self._range or self._start_range(wanted, attempts)
             try:

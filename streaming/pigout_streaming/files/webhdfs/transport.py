@@ -4,6 +4,7 @@ import ipaddress
 import os
 import re
 import ssl
+from collections.abc import Iterator
 from functools import cached_property
 from http.cookiejar import DefaultCookiePolicy
 from typing import Any
@@ -18,8 +19,14 @@ from urllib3.connection import HTTPSConnection
 from pigout_streaming.files.storage import WebHdfs
 from pigout_streaming.files.webhdfs.failures import NoAnswer, Refusal, no_answer, not_webhdfs
 
-CONNECT_SECONDS = 4
+_CONNECT_SECONDS = 4
 _CONNECTIONS_KEPT = 32
+_SHORT_BODY = 16 << 10
+
+
+def is_long(body: bytes | Iterator[bytes] | None) -> bool:
+    """While it sends a body, urllib3 keeps to the limit for connecting. A long one needs that limit raised."""
+    return len(body) > _SHORT_BODY if isinstance(body, bytes) else body is not None
 
 
 class Transport:
@@ -51,8 +58,7 @@ class Transport:
         """
         verify = self._trusted if url.startswith("https:") else True
         headers = {"Content-Type": "application/octet-stream", "Accept-Encoding": "identity"}
-        # While it sends a body, urllib3 keeps to the limit for connecting, which a busy datanode would overrun.
-        connect_seconds = CONNECT_SECONDS if isinstance(options.get("data"), bytes | None) else seconds
+        connect_seconds = seconds if is_long(options.get("data")) else _CONNECT_SECONDS
         try:
             response = self._session.request(
                 method,
