@@ -8,15 +8,20 @@ _CUT_AFTER_BYTES = 300_000
 
 
 class Proxy:
-    """While `cuts` is above zero, it breaks a connection that has carried much data one way."""
+    """While `cuts` is above zero, it breaks a connection that has carried much data one way.
+
+    With `freezes`, that connection stays open instead, carries no more, and sets `frozen`.
+    """
 
     def __init__(self, address):
         self._address, self._listener = address, socket.create_server(("127.0.0.1", 0))
         self.port, self.cuts = self._listener.getsockname()[1], 0
-        self._lock = threading.Lock()
+        self.freezes, self.frozen = False, threading.Event()
+        self._lock, self._closed = threading.Lock(), threading.Event()
         threading.Thread(target=self._accept, daemon=True).start()
 
     def close(self):
+        self._closed.set()
         self._listener.shutdown(socket.SHUT_RDWR)
         self._listener.close()
 
@@ -43,6 +48,9 @@ class Proxy:
                         self.cuts -= 1
                         break
                 target.sendall(data)
+        if self.freezes and carried > _CUT_AFTER_BYTES:
+            self.frozen.set()
+            self._closed.wait()
         for line in source, target:
             with suppress(OSError):
                 line.shutdown(socket.SHUT_RDWR)

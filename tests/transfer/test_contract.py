@@ -45,19 +45,19 @@ def route(request):
 
 
 @pytest.fixture(scope="module")
-def standing_pair(route, request, tmp_path_factory):
+def route_pair(route, request, tmp_path_factory):
     cluster = request.getfixturevalue("module_cluster") if "hdfs" in route[0] + route[1] else None
     with Pair(*route, tmp_path_factory.mktemp("pair"), cluster) as pair:
         yield pair
 
 
 @pytest.fixture
-def pair(standing_pair):
+def pair(route_pair):
     """However a test's transfers end, the run's clean-up must leave nothing."""
-    standing_pair.begin()
-    yield standing_pair
-    standing_pair.clean_up()
-    assert standing_pair.everything() == []
+    route_pair.begin()
+    yield route_pair
+    route_pair.clean_up()
+    assert route_pair.everything() == []
 
 
 def reads_back(request):

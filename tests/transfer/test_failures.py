@@ -1,20 +1,22 @@
 """Transfers that cannot succeed, and the limits that they keep."""
 
+import socket
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import msgspec
 import pytest
 from msgspec.structs import replace
 
 from pigout.agent.agent import Agent
-from pigout.agent.messages import Failed, Reply, Request
+from pigout.agent.messages import Cancel, Failed, Reply, Request
 from pigout.coordinator.agents import Agents
 from pigout.coordinator.transfers import Transfers, check_link
 from pigout.federation.sites import Gateway
 from pigout.transfer.messages import HandleParts, Sent
 from pigout_streaming.files.storage import LocalFolder
 from tests.ssh.server import Sshd, closed_port
-from tests.transfer.pair import Pair
+from tests.transfer.pair import Pair, WatchedAgents
 
 
 @pytest.fixture
@@ -121,7 +123,7 @@ def test_a_gateway_that_cannot_be_reached_suggests_a_relay(pair, tmp_path):
 def test_an_unknown_host_key_is_not_tried_again(pair, tmp_path):
     with Sshd(tmp_path / "sshd") as sshd:
         federation = behind_gateway(pair, sshd.section("gate", UserKnownHostsFile="/dev/null"), tmp_path)
-        pair.via, pair.agents = "sftp", type(pair.agents)(federation)
+        pair.via, pair.agents = "sftp", WatchedAgents(federation)
         failed = Transfers("run", federation, pair.agents).carry_out(pair.dataset({"part-0": b"x"}), 1)
     assert "is unknown" in failed.message
     assert count(pair, "push") == 1
@@ -135,3 +137,42 @@ def test_a_denied_path_is_not_tried_again(cluster, tmp_path):
         cluster.us.hdfs.call("PUT", f"{transfer.folder}/part-0", "SETPERMISSION", permission="000")
         assert "denies the user" in pair.transfers.carry_out(transfer, 1).message
         assert count(pair, "checksum") == 1
+
+
+@pytest.mark.cluster
+def test_nothing_counts_as_sent_to_a_datanode_that_is_not_there(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr("pigout.coordinator.shipping.PAUSES", (9,))
+    with Pair("folder", "hdfs", "auto", tmp_path, cluster) as pair:
+        pair.begin()
+        datanodes = pair.target.site.storage.datanodes
+        datanodes.update(dict.fromkeys(datanodes, f"127.0.0.1:{closed_port()}"))
+        failed = pair.transfers.carry_out(pair.dataset({"part-0": b"x"}), 1)
+        assert (failed.bytes_sent, count(pair, "push")) == (0, 1)
+        assert "the datanode" in failed.message
+        assert 'via = "relay"' in failed.message
+
+
+@pytest.mark.cluster
+@pytest.mark.parametrize("ends", [("folder", "ssh folder"), ("ssh folder", "folder")])
+def test_cancelling_does_not_wait_for_a_frozen_line(ends, tmp_path, monkeypatch):
+    monkeypatch.setattr("pigout.ssh.sftp._SILENT_SECONDS", 120)
+    with ThreadPoolExecutor() as threads, Pair(*ends, "sftp", tmp_path) as pair:
+        pair.begin()
+        pair.ssh_proxy.cuts, pair.ssh_proxy.freezes = 1, True
+        outcome = threads.submit(pair.transfers.carry_out, pair.dataset({"part-0": bytes(20_000_000)}), 1)
+        assert pair.ssh_proxy.frozen.wait(60)
+        pair.cancel()
+        assert outcome.result(60).message.endswith("cancelled")
+
+
+def test_cancelling_does_not_wait_for_a_login(pair, tmp_path, monkeypatch):
+    monkeypatch.setattr("pigout.ssh.connection._STEP_SECONDS", 120)
+    with ThreadPoolExecutor() as threads, socket.create_server(("127.0.0.1", 0)) as silent:
+        section = f"HostName 127.0.0.1\nPort {silent.getsockname()[1]}\nGlobalKnownHostsFile /dev/null"
+        federation, pair.via = behind_gateway(pair, section, tmp_path), "sftp"
+        transfers = Transfers("run", federation, agents := Agents(federation))
+        outcome = threads.submit(transfers.carry_out, pair.dataset({"part-0": b"x"}), 1)
+        silent.settimeout(60)
+        with silent.accept()[0]:
+            agents.send("a", Cancel("run"))
+            assert outcome.result(60).message.endswith("cancelled")

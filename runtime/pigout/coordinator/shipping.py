@@ -53,7 +53,7 @@ class Shipping:
         self._failed_sites: set[str] = set()
         self.bytes_sent = 0
         self.link_failed = False
-        """Whether it failed between the sites, so that another route might do."""
+        """Whether it gave up after trying again, so that another route might do."""
 
     def run(self, cancellation: Cancellation) -> None:
         """Raises RunError. What it leaves then is removed with the rest of the run's scratch files."""
@@ -118,7 +118,6 @@ class Shipping:
                 cancellation.check()
                 problems.append(f"{f'at site `{step.site}`' if step.site else 'relaying'}: {handled.problem}")
                 if handled.lasting:
-                    self.link_failed |= step.action in ("push", "pull", "relay")
                     raise RunError(problems[-1])
             parts = parts[: len(handled.checksums)]
             checksums.append(handled.checksums)
@@ -147,11 +146,14 @@ class Shipping:
             try:
                 # A standing agent's root may be on another machine, and must not be made anew on this one.
                 if files.status(path) is None:
-                    raise FileNotFoundError(f"this machine does not see the files of site `{site}`")
+                    raise FileNotFoundError(
+                        f"this machine does not see the files of site `{site}`; give that site `ssh`, and the link "
+                        '`via = "sftp"`'
+                    )
             except OSError as error:
                 return Handled((), 0, str(error), is_lasting(error))
             folders.append(Folder(files, path))
-        return Copy(folders[0], folders[1], summed=False, link=self._throttle).run(parts, cancellation)
+        return Copy(folders[0], folders[1], summed=False, link=self._throttle, knock=True).run(parts, cancellation)
 
     def _ask(self, site: str, request: TransferRequest, expected: type[T]) -> T:
         reply = self._agents.send(site, request)

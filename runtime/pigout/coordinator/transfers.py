@@ -35,8 +35,7 @@ class Transfers:
         try:
             shipping.run(self._cancellation)
         except RunError as error:
-            remedy = f"; {_another_route(route)}" if shipping.link_failed else ""
-            return Failed(f"{error}{remedy}", shipping.bytes_sent)
+            return Failed(_explained(error, shipping, route), shipping.bytes_sent)
         return Sent(shipping.bytes_sent)
 
     def cancel(self) -> None:
@@ -59,8 +58,8 @@ def check_link(source: str, target: str, federation: Federation, agents: Agents)
         shipping.run(Cancellation())
         rate = size / (time.monotonic() - started)
     except RunError as error:
-        remedy = _another_route(route) if shipping.link_failed else "mend that site first"
-        return Check(name, False, f"{route.description}: {error}", remedy)
+        problem, _, remedy = _explained(error, shipping, route).partition("; ")
+        return Check(name, False, f"{route.description}: {problem}", remedy or "mend that site first")
     finally:
         for site, folder in scratch.items():
             agents.send(site, CleanUp(run, (folder,)))
@@ -71,7 +70,9 @@ def _route(transfer: Transfer, federation: Federation) -> Route:
     return choose_route(federation.sites[transfer.site], federation.sites[transfer.target], transfer.link)
 
 
-def _another_route(route: Route) -> str:
+def _explained(error: RunError, shipping: Shipping, route: Route) -> str:
+    if not shipping.link_failed:
+        return str(error)
     if route.way == "relay":
-        return "a relay needs this machine to reach both sites; if one can reach the other, set the link's `via`"
-    return 'if the sites cannot reach each other, give their link `via = "relay"`'
+        return f"{error}; if one site can reach the other, set the link's `via` to avoid the relay"
+    return f'{error}; if the sites cannot reach each other, give their link `via = "relay"`'

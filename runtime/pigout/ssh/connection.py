@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import tempfile
+import threading
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import partial
@@ -32,15 +33,17 @@ logging.getLogger("paramiko").addHandler(logging.NullHandler())
 
 
 class _Client(paramiko.SSHClient):
-    """Closing it also closes the proxy or jump host that carries it."""
+    """Closing it also closes the proxy or jump host that carries it. Any thread may close it."""
 
     def __init__(self) -> None:
         super().__init__()
         self.carriers = ExitStack()
+        self._closing = threading.RLock()
 
     def close(self) -> None:
-        super().close()
-        self.carriers.close()
+        with self._closing:
+            super().close()
+            self.carriers.close()
 
 
 def connect(gateway: Gateway) -> paramiko.SSHClient:

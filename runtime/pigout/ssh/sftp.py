@@ -49,12 +49,18 @@ class Sessions:
                 yield session
         except BaseException:
             session.client.close()
+            # Whatever broke this one has probably broken the idle ones, and each would cost a try to find out.
+            self._close_idle()
             raise
         self._keep(session)
 
     def close(self) -> None:
+        self._closed = True
+        self._close_idle()
+
+    def _close_idle(self) -> None:
         with self._lock:
-            idle, self._idle, self._closed = self._idle, [], True
+            idle, self._idle = self._idle, []
         for session in idle:
             session.client.close()
 
@@ -62,7 +68,7 @@ class Sessions:
         with self._lock:
             self._idle.append(session)
         if self._closed:
-            self.close()
+            self._close_idle()
 
     def _await_new(self, cancellation: Cancellation) -> _Session:
         """Connecting cannot be interrupted, so it is left to a thread that need not be waited for."""

@@ -54,12 +54,17 @@ class Copy:
     summed: bool
     link: Throttle | None = None
     """Given when the bytes cross between sites."""
+    knock: bool = False
+    """Whether to write an empty file first. WebHDFS buffers what it is given, which would count as sent to no one."""
     _crossed: int = 0
 
     def run(self, parts: Sequence[Part], cancellation: Cancellation) -> Handled:
         """Stops at the first part that fails, since the rest would each wait to fail in the same way."""
         checksums: list[int | None] = []
         try:
+            if self.knock and self.target and parts:
+                with self.target.files.create(posixpath.join(self.target.path, parts[0].name)):
+                    pass
             for part in parts:
                 checksums.append(self._copy(part, cancellation))
         except (PigoutError, OSError) as error:

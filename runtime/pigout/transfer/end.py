@@ -119,7 +119,9 @@ class TransferEnd:
                 return Copy(dataset, Folder(self._spool(request, attempt), "/"), summed=True)
             case "push":
                 far = self._peers.folder(transfer.target, gathered.path, request, attempt.halt)
-                return Copy(dataset, far, summed=True, link=self._throttles.of(transfer))
+                return Copy(
+                    dataset, far, summed=True, link=self._throttles.of(transfer), knock=request.way == "webhdfs"
+                )
             case "pull":
                 far = self._peers.folder(transfer.site, dataset.path, request, attempt.halt)
                 return Copy(far, gathered, summed=False, link=self._throttles.of(transfer))
