@@ -6,7 +6,7 @@ import pytest
 from pigout.coordinator.agents import Agents
 from pigout.federation.file import load_federation
 from pigout.remote.protocol import STANDARD_TIMING
-from tests.agents.rig import PATIENCE, AgentProcess, Proxy
+from tests.agents.rig import PATIENCE, QUICK, AgentProcess, Proxy
 
 
 @pytest.fixture(autouse=True)
@@ -49,8 +49,8 @@ def coordinator(conf, at_end):
 
 @pytest.fixture
 def start_agent(conf, at_end):
-    def start_agent(text, site="a"):
-        agent = AgentProcess(file := conf(text), site, file.with_suffix(".log"))
+    def start_agent(text, timing=QUICK):
+        agent = AgentProcess(file := conf(text), "a", file.with_suffix(".log"), timing)
         at_end.callback(agent.process.wait, PATIENCE)
         at_end.callback(agent.process.kill)
         return agent

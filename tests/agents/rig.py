@@ -23,9 +23,10 @@ COUNT = (
 )
 ENDLESS = """
 a = LOAD '{0}/in' AS (k, v:int); b = LOAD '{0}/in' AS (k, v:int);
-j = JOIN a BY k, b BY k; f = FILTER j BY (a::v + b::v) % 7 == 9; STORE f INTO '{0}/out';
+j = JOIN a BY k, b BY k; f = FILTER j BY a::v * b::v == 2; STORE f INTO '{0}/out';
 """
-ENDLESS_INPUT = b"k\t1\n" * 1_000_000
+ENDLESS_INPUT = b"k\t1\nk\t3\n" * 500_000
+"""A million million pairs, of which none passes, though no range of values shows that."""
 
 
 def eventually(condition):
@@ -67,10 +68,10 @@ def first_stage(script, data, folder, federation, agents, site):
 class AgentProcess:
     """The `agent` command on this machine, with short time limits."""
 
-    def __init__(self, conf, site, log):
+    def __init__(self, conf, site, log, timing=QUICK):
         program = (
             "import sys; from pigout.cli import agent, main; from pigout.remote.protocol import Timing;"
-            f"agent.STANDARD_TIMING = {QUICK!r}; sys.exit(main.main())"
+            f"agent.STANDARD_TIMING = {timing!r}; sys.exit(main.main())"
         )
         self._log = log
         with log.open("w") as errors:

@@ -63,7 +63,7 @@ def test_a_killed_agent_fails_its_requests_and_can_be_restarted_at_once(cluster,
 @pytest.mark.cluster
 def test_a_second_agent_is_refused(cluster, start_agent, coordinator):
     first = start_agent(text := one_site(cluster.zookeeper)).ready()
-    second = start_agent(text)
+    second = start_agent(text, Timing(session=1))
     assert second.process.wait(PATIENCE) == 1
     assert f"error: site `a` already has an agent, process {first.process.pid} on " in second.log()
     assert coordinator(text)[1].send("a", Cancel("r")) == Done()
