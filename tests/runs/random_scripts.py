@@ -133,6 +133,11 @@ def join(rng, a, b):
     if keep in ("RIGHT", "FULL"):
         pairs += [(nothing, right) for right in b.rows if not any(match(left, right) for left in a.rows)]
     joined = f"JOIN {a.alias} BY (k, n) {keep}, (FOREACH {b.alias} GENERATE *) BY (k, n) {hint} PARALLEL_HERE"
+    if rng.random() < 0.5:
+        side = rng.choice([0, 1])
+        rows = [(*key, len(g)) for key, g in grouped(pairs, lambda pair: pair[side][:2]).items()]
+        by_key = f"GROUP ({joined}) BY (${3 * side}, ${3 * side + 1})"
+        return f"FOREACH ({by_key}) GENERATE FLATTEN(group) AS (k, n), COUNT_STAR($1) AS v", rows
     return f"FOREACH ({joined}) GENERATE $0 AS k, $4 AS n, $5 AS v", [(left[0], *right[1:]) for left, right in pairs]
 
 

@@ -159,3 +159,13 @@ def test_set_gives_the_default_number_of_reducers_wherever_it_stands(sites):
     sites.write("a/in", "1\n2\n")
     script = "set = DISTINCT (LOAD 'in'); STORE set INTO 'out';\nSET default_parallel 3\nset job.name 'a; b';"
     assert [stage["reduce_tasks"] for stage in sites.submit(script)["stages"]] == [3]
+
+
+@pytest.mark.parametrize(("keep", "stages"), [("", 1), ("RIGHT", 1), ("LEFT", 2), ("FULL", 2)])
+def test_counting_by_a_join_key_needs_no_second_shuffle_unless_the_join_adds_nulls_to_it(sites, keep, stages):
+    sites.write("a/left", "".join(f"{i % 20}\n" for i in range(40)))
+    sites.write("a/right", "0\n1\n")
+    joined = f"JOIN (LOAD 'left' AS (x)) BY x {keep}, (LOAD 'right' AS (y)) BY y PARALLEL 4"
+    report = sites.submit(f"STORE (FOREACH (GROUP ({joined}) BY y) GENERATE group, COUNT_STAR($1)) INTO 'out';")
+    assert len(report["stages"]) == stages
+    assert sorted(sites.lines("a/out")) == ["\t36"] * (keep in ("LEFT", "FULL")) + ["0\t2", "1\t2"]

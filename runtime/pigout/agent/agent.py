@@ -92,6 +92,7 @@ class Agent:
         self._runs.end(run)
         self._runner.forget(run, folders[0])
         self._transfers.forget(run)
+        check_root(self.site, self.files)
         for folder in folders:
             self.files.delete(folder)
 

@@ -7,6 +7,7 @@ from pigout.placement.estimates import Estimate, InputProfile
 from pigout.plan.nodes import Load, Node, readers
 from pigout.rules.algebra import volatile
 from pigout.stages.breakers import Breakers
+from pigout.stages.colocation import already_together
 from pigout.stages.flows import Flow, Readable, StageDraft, by_lane
 from pigout.stages.labels import label_nodes
 from pigout_streaming.model.expressions import columns
@@ -66,6 +67,8 @@ class Lowering:
                 return self._in_reducers(node, op, inputs, [ByHash(left_keys), ByHash(right_keys)])
             case Group(keys):
                 return self._in_reducers(node, op, inputs, [ByHash((key,)) for key in keys])
+            case Aggregate(key_count) if self._needs_no_shuffle(node, inputs[0], key_count):
+                return self._in_each(node, op, inputs[0])
             case Aggregate(key_count):
                 by_key = ByHash(columns(node.types[:key_count]))
                 return self._in_reducers(node, op, [self._combined(node, op, inputs[0])], [by_key])
@@ -74,6 +77,10 @@ class Lowering:
             case Sort() | Limit():
                 return self._in_reducers(node, op, [self._combined(node, op, inputs[0])], [ToOne()])
         return [flow for flows in inputs for flow in flows]
+
+    @staticmethod
+    def _needs_no_shuffle(node: Node, flows: Sequence[Flow], key_count: int) -> bool:
+        return len(flows) == 1 and node.parallel is None and already_together(flows[0], key_count)
 
     def _in_each(self, node: Node, operator: Operator, flows: Sequence[Flow], *side: Flow) -> list[Flow]:
         scale = self._sizes[node].bytes / max(1.0, self._sizes[node.inputs[0]].bytes)
