@@ -96,6 +96,15 @@ def test_a_gateway_that_cannot_be_reached_is_named(gateway):
     assert "`ssh` setting" in check_agent("a", federation, agents).remedy
 
 
+def test_a_file_that_is_dropped_unclosed_is_closed_on_the_gateway(gateway):
+    files = gateway.connect()[1].files("a")
+    files.create("/dropped")
+    descriptors = f"/proc/{gateway.us.run('cat', f'{gateway.root}/pid').stdout.strip()}/fd"
+    assert "/dropped" in gateway.us.run("ls", "-l", descriptors).stdout
+    assert files.status("/dropped")
+    eventually(lambda: "/dropped" not in gateway.us.run("ls", "-l", descriptors, check=False).stdout)
+
+
 def test_a_dropped_link_ends_the_agent_and_a_new_one_cleans_up(gateway):
     running = gateway.start_endless()
     reading = gateway.agents.files("a").open("/job/in")

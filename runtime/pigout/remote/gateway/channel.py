@@ -49,6 +49,8 @@ class AgentChannel:
         self._ended = threading.Event()
         self._errors = b""
         self.loss: LinkError | None = None
+        self.dropped_files: queue.SimpleQueue[int] = queue.SimpleQueue()
+        """Files that were never closed. The next call closes them."""
         self._client = connect(gateway)
         try:
             self._start(f"{gateway.command} agent --site {shlex.quote(site)} --stdio")
@@ -62,6 +64,16 @@ class AgentChannel:
         threading.Thread(target=self._receive, daemon=True).start()
 
     def call(self, action: Action) -> Pending:
+        with contextlib.suppress(queue.Empty):
+            while True:
+                self._call(frames.Close(self.dropped_files.get_nowait()))
+        return self._call(action)
+
+    def close(self) -> None:
+        """The agent cancels what it was doing, and exits."""
+        self._lose("the link to its agent was closed")
+
+    def _call(self, action: Action) -> Pending:
         with self._lock:
             pending = Pending(next(self._numbers))
             if self.loss:
@@ -74,10 +86,6 @@ class AgentChannel:
             self._pending.pop(pending.number, None)
             pending.news.put(LinkError(f"{error.object!a} is not UTF-8, so it cannot pass to the agent", "rename it"))
         return pending
-
-    def close(self) -> None:
-        """The agent cancels what it was doing, and exits."""
-        self._lose("the link to its agent was closed")
 
     def _start(self, command: str) -> None:
         remedy = "install pigout-runtime there, and set the site's `ssh_command` to the command that starts it"

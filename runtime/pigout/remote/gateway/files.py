@@ -37,12 +37,12 @@ class GatewayFileSystem:
         with _as_os_error():
             opening = (channel := self._channel()).call(Open(path, create=False))
             size = msgspec.msgpack.decode(opening.result(), type=int)
-        return io.BufferedReader(_Reader(channel, opening.number, size))
+        return _BufferedReader(_Reader(channel, opening.number, size))
 
     def create(self, path: str) -> BinaryIO:
         with _as_os_error():
             (opening := (channel := self._channel()).call(Open(path, create=True))).result()
-        return io.BufferedWriter(_Writer(channel, opening.number), _CHUNK_BYTES)
+        return _BufferedWriter(_Writer(channel, opening.number), _CHUNK_BYTES)
 
     def make_folder(self, path: str) -> None:
         self._ask(OnPaths("make_folder", (path,)))
@@ -61,11 +61,32 @@ class GatewayFileSystem:
             return msgspec.msgpack.decode(self._channel().call(action).result(), type=shape)
 
 
-class _Reader(io.RawIOBase):
+class _BufferedReader(io.BufferedReader):
+    def __del__(self) -> None:
+        """Leaves the closing to its `_RemoteFile`."""
+
+
+class _BufferedWriter(io.BufferedWriter):
+    def __del__(self) -> None:
+        """Leaves the closing to its `_RemoteFile`."""
+
+
+class _RemoteFile(io.RawIOBase):
+    def __init__(self, channel: AgentChannel, file: int) -> None:
+        self._channel, self._file = channel, file
+
+    def __del__(self) -> None:
+        # The collector may run on the channel's own thread, or under its lock, where a call would never end.
+        if not self.closed:
+            self._channel.dropped_files.put(self._file)
+
+
+class _Reader(_RemoteFile):
     """Asks further and further ahead for as long as it is read in order."""
 
     def __init__(self, channel: AgentChannel, file: int, size: int) -> None:
-        self._channel, self._file, self._size = channel, file, size
+        super().__init__(channel, file)
+        self._size = size
         self._ahead: deque[Pending] = deque()
         self._restart(0)
 
@@ -119,9 +140,9 @@ class _Reader(io.RawIOBase):
             self._channel.call(Close(self._file))
 
 
-class _Writer(io.RawIOBase):
+class _Writer(_RemoteFile):
     def __init__(self, channel: AgentChannel, file: int) -> None:
-        self._channel, self._file = channel, file
+        super().__init__(channel, file)
         self._unconfirmed: deque[Pending] = deque()
         self._position = 0
 
