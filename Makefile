@@ -2,13 +2,16 @@
 PYTHON ?= python3
 VENV ?= .venv
 BENCH_OPTIONS ?=
+TEST_OPTIONS ?=
 
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
 # pip compiles what it installs from a wheel, but not an editable checkout.
 COMPILE := $(BIN)/python -m compileall -q hooks streaming runtime
+BUILD_IMAGE := docker/engine use $(BIN)/python -m tools.cluster.image
+CLUSTER_TESTS := $(BIN)/pytest --quiet -m cluster $(TEST_OPTIONS)
 
-.PHONY: help demo demo-flights test lint pig-test install-test bench
+.PHONY: help demo demo-flights test lint pig-test install-test bench cluster-demo cluster-test cluster-down
 # Two runs of pip must not share a virtual environment at one time.
 .NOTPARALLEL:
 
@@ -38,6 +41,22 @@ pig-test: $(VENV)/.dev $(VENV)/.flights ## Compare answers with a live Apache Pi
 
 install-test: $(VENV)/.dev $(VENV)/.flights ## Install from a wheel and from git, and run the examples
 	$(BIN)/pytest --quiet -m install
+
+cluster-demo: $(VENV)/.product examples/revenue/data/.prepared ## Run the revenue example on Hadoop in Docker; see docker/README.md
+	docker/engine start
+	$(BUILD_IMAGE)
+	docker/demo $(BIN)/pigout-runtime
+
+cluster-test: $(VENV)/.dev ## Run the tests that need Hadoop, ZooKeeper and sshd, in containers where Docker runs
+	@if docker/engine start; then \
+		$(BUILD_IMAGE) && PIGOUT_TEST_IMAGE=pigout-cluster docker/engine run $(CLUSTER_TESTS); \
+	else \
+		echo 'The same servers run as local processes instead.' && $(CLUSTER_TESTS); \
+	fi
+
+cluster-down: ## Remove the demo's containers with their data, and stop the private Docker engine if there is one
+	@if docker/engine use docker version >/dev/null 2>&1; then docker/compose down --volumes --timeout 2; fi; \
+		status=$$?; docker/engine stop && exit $$status
 
 bench: $(VENV)/.product ## Time PigMix beside Apache Pig (needs Java and Maven); see docs/benchmarks.md
 	$(COMPILE)

@@ -23,9 +23,7 @@ def is_ready(host: Host, role: str) -> bool:
                 return role == "resourcemanager" or metrics["totalMB"] > 0
             case "history":
                 _ask(host, "history_web", "/ws/v1/history/info")
-                # The server makes this folder with rights that keep every job out of it.
-                _change(host, "/history", "SETPERMISSION&permission=755")
-                return True
+                return _open_history(host)
             case "zookeeper":
                 return _greeting(host, role, b"srvr").startswith(b"Zookeeper version")
             case _:
@@ -44,6 +42,14 @@ def _prepare_hdfs(host: Host) -> bool:
             _change(host, path, "MKDIRS")
             _change(host, path, f"SETPERMISSION&permission={permission}")
         _change(host, f"/user/{USER}", f"SETOWNER&owner={USER}&group={USER}")
+        done.touch()
+    return True
+
+
+def _open_history(host: Host) -> bool:
+    """The history server makes its folder with rights that keep every job out of it."""
+    if not (done := host.folder / "data" / "has-history").exists():
+        _change(host, "/history", "SETPERMISSION&permission=755")
         done.touch()
     return True
 

@@ -1,21 +1,22 @@
 """The pytest plugin. Every test run loads it, so each fixture imports what it needs."""
 
-import os
-from pathlib import Path
-
 import pytest
+
+_MODE = pytest.StashKey[str]()
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if _MODE in config.stash:
+        terminalreporter.write_line(f"Hadoop, ZooKeeper and sshd ran as {config.stash[_MODE]}.")
 
 
 @pytest.fixture(scope="session")
-def servers():
-    from tools.cluster.local import local_servers
-    from tools.cluster.servers import Servers
+def servers(pytestconfig):
+    from tools.cluster.start import running_servers
 
-    if file := os.environ.get("PIGOUT_TEST_SERVERS"):
-        yield Servers.load(Path(file))
-    else:
-        with local_servers() as started:
-            yield started
+    with running_servers() as servers:
+        pytestconfig.stash[_MODE] = servers.mode
+        yield servers
 
 
 @pytest.fixture

@@ -87,7 +87,10 @@ class Site:
 
     def client_environment(self) -> dict[str, str]:
         """What docker/bin's commands and tools/apache-pig/pig need to use this site from this machine."""
-        return {"HADOOP_CONF_DIR": self.hadoop_conf, "HADOOP_USER_NAME": USER, "HADOOP_JARS": str(jars())}
+        environment = {"HADOOP_CONF_DIR": self.hadoop_conf, "HADOOP_USER_NAME": USER, "HADOOP_JARS": str(jars())}
+        if (hosts := Path(self.hadoop_conf, "hosts")).exists():
+            environment["PIG_OPTS"] = f"-Djdk.net.hosts.file={hosts}"
+        return environment
 
     def settings(self, agent: str, inside: bool) -> dict[str, object]:
         settings: dict[str, object] = {"user": USER, "scratch": self.folder, "agent": agent}
