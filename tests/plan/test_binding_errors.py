@@ -88,7 +88,6 @@ def test_mistakes(error_of, script, underlined, words):
         ("c = GROUP a BY i PARTITION BY com.acme.P;", "PARTITION BY"),
         ("c = GROUP a BY i USING 'collected';", "GROUP USING 'collected'"),
         ("c = JOIN a BY i, n BY $0 USING 'bloom';", "JOIN USING 'bloom'"),
-        ("STORE a INTO 'o'; c = LOAD 'o/part-*';", "loading what an earlier STORE writes"),
     ],
 )
 def test_what_is_not_built_is_refused_by_name(error_of, script, feature):

@@ -31,6 +31,9 @@ def views(sites):
         (LOAD + "STORE views INTO 'taken/part-0/out';", "2:18", "`/taken/part-0` is a file"),
         (LOAD + STORE + "STORE views INTO 'out/inner';", "3:18", "overlaps the one on line 2"),
         (LOAD + STORE + "again = LOAD 'out';\nDUMP again;", "3:14", "is not supported yet"),
+        (LOAD + STORE + "again = LOAD '{out,tak}*';\nDUMP again;", "3:14", "is not supported yet"),
+        (LOAD + STORE + "again = LOAD 'out/part-*';\nDUMP again;", "3:14", "is not supported yet"),
+        (LOAD + "STORE views INTO 'taken/more';\nx = LOAD 'taken';\nDUMP x;", "3:10", "is not supported yet"),
     ],
 )
 def test_a_wrong_script_is_shown_with_its_fix(sites, script, place, words):
@@ -51,6 +54,24 @@ def test_overwrite_never_replaces_an_input_or_a_root(sites, output):
     finished = sites.command("submit", LOAD + f"STORE views INTO '{output}';", "--overwrite")
     assert finished.status == 2
     assert (sites.folder / "b/views/part-0").read_text() == "ann\t1.5\n"
+
+
+@pytest.mark.parametrize("pattern", ["{views,other}", "v*/part-?", "", "link"])
+def test_overwrite_knows_an_input_by_any_name(sites, pattern):
+    (sites.folder / "b/link").symlink_to("views")
+    finished = sites.command("submit", f"STORE (LOAD 'hdfs://b/{pattern}') INTO 'hdfs://b/views';", "--overwrite")
+    assert finished.status == 2
+    assert "would replace the input" in finished.err
+
+
+def test_a_commit_that_fails_at_one_site_is_taken_back_at_the_others(sites):
+    before = sites.everything()
+    stores = f"STORE views INTO 'taken'; STORE views INTO 'fresh'; STORE views INTO 'hdfs://c/new/{'x' * 300}';"
+    finished = sites.command("submit", LOAD + stores, "--overwrite")
+    assert finished.status == 1
+    assert "Stored" not in finished.err
+    assert sites.everything() == [*before, "c/new"]
+    assert (sites.folder / "a/taken/part-0").read_text() == "precious\n"
 
 
 def test_a_site_whose_root_is_missing_cannot_be_reached(sites):

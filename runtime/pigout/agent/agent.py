@@ -1,8 +1,7 @@
 """Answers a coordinator's requests for one site."""
 
-import posixpath
-
 from pigout.agent.checks import check_root, check_scratch, check_site
+from pigout.agent.inspection import inspect
 from pigout.agent.link import OnProgress, ignore_progress
 from pigout.agent.messages import (
     Cancel,
@@ -13,24 +12,19 @@ from pigout.agent.messages import (
     Done,
     Failed,
     Inspect,
-    Inspection,
     Load,
     Reply,
     Request,
     RunStage,
+    SettleOutputs,
 )
 from pigout.agent.runs import Runs
 from pigout.agent.stage_runner import StageRunner
 from pigout.errors import JobError, PigoutError
 from pigout.federation.sites import Federation
-from pigout.placement.estimates import InputProfile
-from pigout.storage.commit import commit_outputs
-from pigout.storage.inputs import BadInput, input_files, nearest_entry
-from pigout.storage.profiles import profile
+from pigout.storage.commit import commit_outputs, settle_outputs
 from pigout.transfer.end import TransferEnd
 from pigout_streaming.files import connect
-from pigout_streaming.files.interface import Entry
-from pigout_streaming.model.stage import UserFiles
 from pigout_streaming.task.job import TaskError, TaskFailure
 
 _FILES_NAMED = 3
@@ -67,16 +61,18 @@ class Agent:
 
     def _carry_out(self, request: Request, on_progress: OnProgress) -> Reply:
         match request:
-            case Inspect(inputs, outputs):
+            case Inspect():
                 check_root(self.site, self.files)
                 check_scratch(self.site, self.files)
-                return Inspection(tuple(map(self._profile, inputs)), tuple(map(self._place, outputs)))
+                return inspect(self.files, request)
             case RunStage(run):
                 check_root(self.site, self.files)
                 with self._runs.working_for(run) as cancellation:
                     return self._runner.run(request, cancellation, on_progress)
             case CommitOutputs(commit):
                 commit_outputs(self.files, commit.outputs, commit.overwrite)
+            case SettleOutputs(commit, keep):
+                settle_outputs(self.files, commit.outputs, keep)
             case Cancel(run):
                 self._runs.cancel(run)
             case CleanUp(run, folders):
@@ -95,22 +91,6 @@ class Agent:
         check_root(self.site, self.files)
         for folder in folders:
             self.files.delete(folder)
-
-    def _profile(self, source: UserFiles) -> InputProfile | str:
-        try:
-            return profile(self.files, input_files(self.files, source.paths), source.format)
-        except (BadInput, FileNotFoundError, PermissionError) as error:
-            return str(error)
-
-    def _place(self, output: str) -> tuple[bool, Entry] | str:
-        try:
-            above = nearest_entry(self.files, posixpath.dirname(output))
-            if not above.is_folder:
-                return f"`{above.path}` is a file, so it cannot hold an output"
-            self.files.check_writable(above.path)
-            return bool(self.files.status(output)), above
-        except PermissionError as error:
-            return str(error)
 
 
 def _explained(failure: TaskFailure) -> str:

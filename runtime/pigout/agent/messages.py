@@ -62,6 +62,13 @@ class CommitOutputs(Message, frozen=True):
     commit: Commit
 
 
+class SettleOutputs(Message, frozen=True):
+    """Follows a commit, once every site has answered: keeps the new outputs, or takes them back."""
+
+    commit: Commit
+    keep: bool
+
+
 class Cancel(Message, frozen=True):
     run: str
 
@@ -115,5 +122,5 @@ class Load(Struct, frozen=True):
     runs: int
 
 
-Request: TypeAlias = Inspect | RunStage | CommitOutputs | Cancel | CleanUp | Diagnose | TransferRequest
+Request: TypeAlias = Inspect | RunStage | CommitOutputs | SettleOutputs | Cancel | CleanUp | Diagnose | TransferRequest
 Reply: TypeAlias = Inspection | StageDone | Diagnosis | Done | Failed | TransferReply

@@ -86,7 +86,7 @@ def _finish(driver: Driver, journal: Journal, agents: Agents) -> dict[str, Any]:
             f"scratch files may be left at site `{site}`, until `pigout-runtime clean` removes them: {problem}"
             for site, problem in problems.items()
         ]
-        report = run_report(machine, driver.now(), warnings)
+        report = run_report(machine, driver.now(), [*driver.warnings, *warnings])
         if machine.state == "running":
             report |= {"state": "failed", "error": machine.error or "its coordinator was stopped"}
         journal.end(Ending(report["state"], report["error"], report["seconds"], tuple(problems)), _as_file(report))

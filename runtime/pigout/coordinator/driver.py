@@ -8,7 +8,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from pigout.agent.messages import Cancel, CommitOutputs, Done, Failed, Progress, RunStage, StageDone
+from pigout.agent.messages import Cancel, CommitOutputs, Done, Failed, Progress, RunStage, SettleOutputs, StageDone
 from pigout.cancellation import Cancellation
 from pigout.coordinator.agents import Agents
 from pigout.coordinator.journal import Journal
@@ -29,6 +29,7 @@ class Driver:
     def __init__(self, plan: RunPlan, federation: Federation, agents: Agents, journal: Journal, started: float) -> None:
         self.machine = RunMachine(plan)
         self._agents, self._journal, self._started = agents, journal, started
+        self.warnings: list[str] = []
         self._transfers = Transfers(plan.run, federation, agents)
         self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
 
@@ -48,7 +49,20 @@ class Driver:
                         self._stop(command.sites)
                 observe(event)
                 if self.machine.state != "running":
+                    self._settle()
                     return
+
+    def _settle(self) -> None:
+        keep = self.machine.state == "succeeded"
+        for commit in self.machine.plan.commits:
+            attempt = self.machine.attempts.get(commit.id)
+            if attempt and isinstance(attempt.outcome, Done) and (commit.overwrite or not keep):
+                reply = self._agents.send(commit.site, SettleOutputs(commit, keep))
+                if isinstance(reply, Failed):
+                    what = (
+                        "the replaced output is left in a hidden folder" if keep else "the new output is left in place"
+                    )
+                    self.warnings.append(f"at site `{commit.site}`, {what}: {reply.message}")
 
     def interrupt(self) -> None:
         """Cancels the run, from any thread."""

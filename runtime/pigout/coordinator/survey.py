@@ -12,6 +12,7 @@ from pigout.parallel import run_all
 from pigout.placement.estimates import InputProfile
 from pigout.plan.nodes import Dump, Load, Node, Store, walk
 from pigout.source import SourceError
+from pigout.storage.globs import could_reach
 from pigout_streaming.model.stage import UserFiles
 
 
@@ -24,7 +25,7 @@ class Survey:
 def survey(plan: Sequence[Node], agents: Agents, dump_site: str, overwrite: bool) -> Survey:
     loads = {node: node.op for node in walk(plan) if isinstance(node.op, Load)}
     stores = [node.op for node in plan if isinstance(node.op, Store)]
-    _check_overlaps(list(loads.values()), stores, overwrite)
+    _check_overlaps(list(loads.values()), stores)
     found = Survey()
 
     def inspect(site: str, _: Cancellation) -> None:
@@ -56,7 +57,7 @@ def survey(plan: Sequence[Node], agents: Agents, dump_site: str, overwrite: bool
     return found
 
 
-def _check_overlaps(loads: Sequence[Load], stores: Sequence[Store], overwrite: bool) -> None:
+def _check_overlaps(loads: Sequence[Load], stores: Sequence[Store]) -> None:
     for index, store in enumerate(stores):
         output = store.location
         if output.path == "/":
@@ -66,12 +67,10 @@ def _check_overlaps(loads: Sequence[Load], stores: Sequence[Store], overwrite: b
                 message = f"this output overlaps the one on line {other.span.line}; give each a folder of its own"
                 raise SourceError(message, store.span)
         for load in loads:
-            if any(_holds(output, Location(load.site, path)) for path in load.paths):
-                if store.span.start < load.span.start:
-                    raise SourceError("loading what the same script stores is not supported yet", load.span)
-                if overwrite:
-                    message = f"this output would replace the input on line {load.span.line}; store it elsewhere"
-                    raise SourceError(message, store.span)
+            comes_later = load.site == output.site and load.span.start > store.span.start
+            if comes_later and any(could_reach(pattern, output.path) for pattern in load.paths):
+                message = "loading what an earlier STORE writes is not supported yet; use the stored relation's alias"
+                raise SourceError(message, load.span)
 
 
 def _holds(folder: Location, other: Location) -> bool:

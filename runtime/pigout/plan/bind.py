@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from pigout.errors import suggestion
-from pigout.federation.location import Location
 from pigout.latin import syntax
 from pigout.plan.describe import describe
 from pigout.plan.expressions import bind_condition, bind_items
@@ -16,7 +15,7 @@ from pigout.plan.rows import Relation
 from pigout.plan.scope import Scope
 from pigout.plan.settings import DEFAULT_PARALLEL, job_properties
 from pigout.plan.union import lower_union
-from pigout.source import SourceError, Span
+from pigout.source import SourceError
 from pigout_streaming.model.expressions import Coalesce, Literal, Not, Or
 from pigout_streaming.model.operators import Aggregate, Filter, Limit, Sort
 from pigout_streaming.model.types import Scalar, TupleType
@@ -39,7 +38,6 @@ class _Binder:
         self._relations: dict[str, Relation] = {}
         self._latest: Relation | None = None
         self._functions: dict[str, syntax.Function] = {}
-        self._stored: list[Location] = []
 
     def run(self, statement: syntax.Statement) -> None:
         match statement:
@@ -52,7 +50,6 @@ class _Binder:
                 has_schema = relation.schema.fields is not None
                 store = Store(location, bind_format(function, self._functions), has_schema, path.span)
                 self.actions.append(Node(store, (relation.node,), Origin(relation.node.origin.alias, span)))
-                self._stored.append(location)
             case syntax.Dump(span, source):
                 relation = self._relation(source, None, Origin("DUMP", span))
                 origin = Origin(relation.node.origin.alias, span)
@@ -97,7 +94,6 @@ class _Binder:
         match operator:
             case syntax.Load(_, paths, function):
                 locations = input_locations(paths, self._locate)
-                self._refuse_stored(locations, paths.span)
                 return lower_load(operator, locations, bind_format(function, self._functions), origin)
             case syntax.Foreach(_, source):
                 relation = self._input(source, origin)
@@ -145,9 +141,3 @@ class _Binder:
         for name, condition in branches:
             branch = self._filtered(relation, Filter(condition), Origin(name.text, split.span))
             self._assign(name.text, Relation(*branch, name.text))
-
-    def _refuse_stored(self, locations: list[Location], span: Span) -> None:
-        for read in locations:
-            if any(read.site == each.site and f"{read.path}/".startswith(f"{each.path}/") for each in self._stored):
-                message = "loading what an earlier STORE writes is not supported yet; use the stored relation's alias"
-                raise SourceError(message, span)

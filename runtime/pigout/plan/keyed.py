@@ -10,6 +10,7 @@ from pigout.plan.casts import common_type, converted
 from pigout.plan.describe import type_phrase
 from pigout.plan.nodes import Node, Origin
 from pigout.plan.rows import Relation, Spread, tuple_value
+from pigout.plan.volatility import drawn_once
 from pigout.source import SourceError
 from pigout_streaming.builtins.contract import Value
 from pigout_streaming.model.expressions import Column, Compare, Count, Expr, Literal, MakeTuple, Splice, columns
@@ -39,8 +40,9 @@ def lower_group(group: syntax.Group, inputs: Sequence[KeyedInput], origin: Origi
         _check_hint(group.hint, "GROUP", known=["regular"], not_built=["collected", "merge"])
     _require_distinct_aliases(inputs)
     keys = [each[0] if len(each) == 1 else tuple_value(each) for each in _aligned_keys(inputs)]
-    operator = Group(tuple(key.expr for key in keys), tuple(each.relation.row.whole for each in inputs))
-    node = Node(operator, tuple(each.relation.node for each in inputs), origin, group.parallel)
+    drawn = [drawn_once(each.relation.node, [key.expr]) for each, key in zip(inputs, keys, strict=True)]
+    operator = Group(tuple(key for _, (key,) in drawn), tuple(each.relation.row.whole for each in inputs))
+    node = Node(operator, tuple(source for source, _ in drawn), origin, group.parallel)
     for index, each in enumerate(inputs, start=1):
         if each.written.inner:
             has_rows = Compare(">", Count(Column(index, node.types[index])), Literal("0", Scalar.LONG))
@@ -57,11 +59,15 @@ def lower_join(join: syntax.Join, inputs: Sequence[KeyedInput], origin: Origin) 
         if each.relation.schema.fields is None:
             message = f"an outer join fills {each.relation.row.label} with nulls, so it needs a schema; add AS"
             raise SourceError(message, each.written.input.span)
-    first_keys, *other_keys = (tuple(key.expr for key in keys) for keys in _aligned_keys(inputs))
-    node = inputs[0].relation.node
-    for each, keys in zip(inputs[1:], other_keys, strict=True):
-        node = Node(Join(first_keys, keys, join.keep, hint), (node, each.relation.node), origin, join.parallel)
     relations = [each.relation for each in inputs]
+    aligned = zip(relations, _aligned_keys(inputs), strict=True)
+    (node, first_keys), *others = (drawn_once(each.node, [key.expr for key in keys]) for each, keys in aligned)
+    kept = list(range(len(relations[0].node.types)))
+    for each, (source, keys) in zip(relations[1:], others, strict=True):
+        kept += range(len(node.types), len(node.types) + len(each.node.types))
+        node = Node(Join(first_keys, keys, join.keep, hint), (node, source), origin, join.parallel)
+    if len(kept) < len(node.types):
+        node = node.project(columns(node.types)[index] for index in kept)
     if any(each.schema.fields is None for each in relations):
         return node.project([_spliced(relations, node)]), OPEN_TUPLE
     fields = (

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from pigout.agent.messages import Done, Failed, StageDone
+from pigout.agent.messages import Failed, StageDone
 from pigout.coordinator.machine import Attempt, RunMachine
 from pigout.federation.location import Location
 from pigout.stages.run_plan import StageWork, Transfer
@@ -22,7 +22,7 @@ def run_report(machine: RunMachine, seconds: float, more_warnings: Sequence[str]
     transfers = [_transfer(work, attempts[work.id]) for work in plan.transfers if work.id in attempts]
     outputs = []
     for commit in plan.commits:
-        for output in commit.outputs if isinstance(_outcome(machine, commit.id), Done) else ():
+        for output in commit.outputs if machine.state == "succeeded" else ():
             parts = [done.written[output.staging] for done in finished.values() if output.staging in done.written]
             rows, size = sum(part.rows for part in parts), sum(part.bytes for part in parts)
             outputs.append(

@@ -2,7 +2,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from pigout.plan.nodes import Node
-from pigout.rules.algebra import simplified, volatile
+from pigout.plan.volatility import volatile
+from pigout.rules.algebra import simplified
 from pigout_streaming.model.expressions import (
     And,
     BagDistinct,
@@ -42,7 +43,7 @@ def aggregate_groups(node: Node, shared: Collection[Node]) -> Node | None:
     while isinstance(source.op, Filter):
         conditions.append(source.op.condition)
         source = source.inputs[0]
-    if not isinstance(source.op, Group) or volatile(*source.op.keys, *source.op.items, *conditions):
+    if not isinstance(source.op, Group) or volatile(*conditions):
         return None
     aggregation = _Aggregation(source, source.op)
     try:

@@ -2,10 +2,8 @@
 
 from collections.abc import Sequence
 
-from pigout_streaming.builtins import is_volatile
 from pigout_streaming.model.expressions import (
     BagMap,
-    Call,
     Cast,
     Column,
     Count,
@@ -17,15 +15,8 @@ from pigout_streaming.model.expressions import (
     Splice,
     null,
 )
-from pigout_streaming.model.traversal import children, descendants, map_children, with_columns, with_item
+from pigout_streaming.model.traversal import children, map_children, with_columns, with_item
 from pigout_streaming.model.types import Scalar, Type, alike
-
-
-def volatile(*expressions: Expr) -> bool:
-    """Whether evaluating one of these twice may give two answers."""
-    return any(
-        isinstance(each, Call) and is_volatile(each.function) for root in expressions for each in descendants(root)
-    )
 
 
 def cheap(expression: Expr) -> bool:

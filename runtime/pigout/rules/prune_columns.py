@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from msgspec import structs
 
 from pigout.plan.nodes import Load, Node, Op, walk
-from pigout.rules.algebra import is_identity, over, simplified, volatile
+from pigout.plan.volatility import volatile
+from pigout.rules.algebra import is_identity, over, simplified
 from pigout.rules.needs import Parts, input_needs, needs_of
 from pigout_streaming.model.expressions import Column, Expr, GetField, MakeTuple, Splice, columns, null
 from pigout_streaming.model.operators import Aggregate, Filter, Group, Join, Project, Sort, Unnest

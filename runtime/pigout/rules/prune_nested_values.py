@@ -1,7 +1,8 @@
 from dataclasses import replace
 
 from pigout.plan.nodes import Node, walk
-from pigout.rules.algebra import cheap, simplified, volatile
+from pigout.plan.volatility import volatile
+from pigout.rules.algebra import cheap, simplified
 from pigout.rules.needs import Need, needs_of
 from pigout_streaming.model.expressions import BagMap, Expr, GetField, Item, Literal, Lookup, MakeMap, MakeTuple, null
 from pigout_streaming.model.operators import Project

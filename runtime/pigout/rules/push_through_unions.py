@@ -2,11 +2,12 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from pigout.plan.nodes import Node
+from pigout.rules.branches import by_source
 from pigout_streaming.model.operators import Filter, Project, Union, Unnest
 
 
 def push_through_unions(node: Node, shared: Collection[Node]) -> Node | None:
-    """Moves an operator to each branch of a Union, where it can run beside that branch's data.
+    """Moves an operator to each site's branches of a Union, where it can run beside their data.
 
     Safe for operators that look at one row at a time.
 
@@ -14,4 +15,6 @@ def push_through_unions(node: Node, shared: Collection[Node]) -> Node | None:
     """
     if not (isinstance(node.op, Project | Filter | Unnest) and isinstance(node.inputs[0].op, Union)):
         return None
-    return Node(Union(), tuple(replace(node, inputs=(branch,)) for branch in node.inputs[0].inputs), node.origin)
+    if len(sources := by_source(node.inputs[0])) == 1:
+        return None
+    return Node(Union(), tuple(replace(node, inputs=(each,)) for each in sources), node.origin)

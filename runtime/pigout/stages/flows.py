@@ -82,6 +82,7 @@ def by_lane(flows: Iterable[Flow]) -> list[Flow]:
 @dataclass
 class _Lane:
     input: Input | None = None
+    has: set[Flow] = field(default_factory=set)
     steps: list[Step] = field(default_factory=list)
     writes: list[Write] = field(default_factory=list)
     sends: list[Send] = field(default_factory=list)
@@ -116,7 +117,7 @@ class StageDraft:
         arrived = Flow(self, flows[0].types, flows[0].label, sum(flow.expected_bytes for flow in flows))
         self._shuffle_bytes += arrived.expected_bytes
         self._channels.append(Channel(self._new_name(arrived), arrived.types, partitioning, reducers))
-        self._lanes.setdefault(self, _Lane())
+        self._lanes.setdefault(self, _Lane()).has.add(arrived)
         return arrived
 
     def _new_name(self, flow: Flow) -> str:
@@ -128,21 +129,27 @@ class StageDraft:
         pending = [last]
         while pending:
             flow = pending[-1]
-            if flow in self._names:
+            if flow in lane.has:
                 pending.pop()
-            elif missing := [each for each in flow.inputs if each not in self._names]:
+            elif missing := [each for each in flow.inputs if each not in lane.has]:
                 pending += missing
-            elif flow.operator is not None:
-                inputs = tuple(self._names[each] for each in flow.inputs)
-                lane.steps.append(Step(self._new_name(flow), flow.operator, inputs, flow.types))
             else:
-                assert isinstance(flow.lane, Readable)
-                read = Input(self._new_name(flow), flow.lane.source, flow.types)
-                if flow.lane is last.lane:
-                    lane.input = read
-                else:
-                    self._side_inputs.append(read)
+                self._add(flow, lane, is_own=flow.lane is last.lane)
         return self._names[last]
+
+    def _add(self, flow: Flow, lane: _Lane, is_own: bool) -> None:
+        """The small side of a replicated join is not the lane's own, and may be in several lanes."""
+        lane.has.add(flow)
+        name = self._new_name(flow)
+        if flow.operator is not None:
+            lane.steps.append(Step(name, flow.operator, tuple(self._names[each] for each in flow.inputs), flow.types))
+            return
+        assert isinstance(flow.lane, Readable)
+        read = Input(name, flow.lane.source, flow.types)
+        if is_own:
+            lane.input = read
+        elif read not in self._side_inputs:
+            self._side_inputs.append(read)
 
     def finish(self) -> StageWork:
         mappers = tuple(Mapper(lane.input, lane.program()) for lane in self._lanes.values() if lane.input)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from pigout.placement.estimates import Estimate, InputProfile
 from pigout.plan.nodes import Load, Node, readers
-from pigout.rules.algebra import volatile
+from pigout.plan.volatility import volatile
 from pigout.stages.breakers import Breakers
 from pigout.stages.colocation import already_together
 from pigout.stages.flows import Flow, Readable, StageDraft, by_lane
@@ -76,7 +76,7 @@ class Lowering:
                 return self._in_reducers(node, op, inputs, [ByRange(keys, descending)])
             case Sort() | Limit():
                 return self._in_reducers(node, op, [self._combined(node, op, inputs[0])], [ToOne()])
-        return [flow for flows in inputs for flow in flows]
+        return by_lane(flow for flows in inputs for flow in flows)
 
     @staticmethod
     def _needs_no_shuffle(node: Node, flows: Sequence[Flow], key_count: int) -> bool:

@@ -23,13 +23,11 @@ def commit_outputs(files: FileSystem, outputs: Sequence[Output], overwrite: bool
     for output in outputs:
         files.delete(posixpath.join(output.staging, ATTEMPTS_FOLDER))
         files.create(posixpath.join(output.staging, "_SUCCESS")).close()
-    replaced = []
     with ExitStack() as undo:
         for output in outputs:
             if overwrite and files.status(output.path):
-                replaced.append(old := f"{output.staging}-replaced")
-                files.rename(output.path, old)
-                undo.callback(files.rename, old, output.path)
+                files.rename(output.path, _replaced(output))
+                undo.callback(files.rename, _replaced(output), output.path)
             files.make_folder(posixpath.dirname(output.path))
             try:
                 files.rename(output.staging, output.path)
@@ -37,5 +35,19 @@ def commit_outputs(files: FileSystem, outputs: Sequence[Output], overwrite: bool
                 raise RunError(f"something else wrote `{output.path}` during this run, and it was kept") from error
             undo.callback(files.rename, output.path, output.staging)
         undo.pop_all()
-    for old in replaced:
-        files.delete(old)
+
+
+def settle_outputs(files: FileSystem, outputs: Sequence[Output], keep: bool) -> None:
+    """Ends a commit: removes what it replaced or, if another site's commit failed, puts that back."""
+    for output in outputs:
+        if keep:
+            files.delete(_replaced(output))
+        else:
+            files.rename(output.path, output.staging)
+            if files.status(_replaced(output)):
+                files.rename(_replaced(output), output.path)
+
+
+def _replaced(output: Output) -> str:
+    """No clean-up removes this, since after a crash it may be the only copy."""
+    return f"{output.staging}-replaced"

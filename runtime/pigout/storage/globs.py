@@ -42,6 +42,20 @@ def _alternatives(pattern: str) -> Iterator[str]:
     yield pattern
 
 
+def could_reach(pattern: str, folder: str) -> bool:
+    """Whether a LOAD of the pattern could read files in a folder, were that there."""
+    names = list(filter(None, folder.split("/")))
+    try:
+        for alternative in _alternatives(pattern):
+            components = list(filter(None, alternative.split("/")))
+            pairs = zip(components, names, strict=False)
+            if all(each == name or _regex(list(_TOKEN.finditer(each))).fullmatch(name) for each, name in pairs):
+                return not any(name.startswith(("_", ".")) for name in names[len(components) :])
+    except BadPattern:
+        pass  # Listing the input says so.
+    return False
+
+
 def _expand(files: FileSystem, pattern: str) -> list[Entry]:
     paths = ["/"]
     for component in filter(None, pattern.split("/")):
@@ -49,7 +63,9 @@ def _expand(files: FileSystem, pattern: str) -> list[Entry]:
         if any(token[3] or token[4] in ("*", "?", "[") for token in tokens):
             regex = _regex(tokens)
             folders = (path for path in paths if (entry := files.status(path)) and entry.is_folder)
-            paths = [entry.path for path in folders for entry in files.entries(path) if regex.fullmatch(entry.name)]
+            entries = [entry for path in folders for entry in files.entries(path)]
+            paths = [entry.path for entry in entries if regex.fullmatch(entry.name)]
+            paths = paths or [entry.path for entry in entries if entry.name == component]
         else:
             paths = [posixpath.join(path, "".join(token[1] or token[4] for token in tokens)) for path in paths]
     return list(filter(None, map(files.status, paths)))

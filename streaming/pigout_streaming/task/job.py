@@ -101,4 +101,6 @@ def failure_of(error: BaseException, files: tuple[str, ...] = ()) -> TaskFailure
     if isinstance(error, TaskError):
         return error.failure
     cause = str(error) if isinstance(error, OSError) else f"{type(error).__name__}: {error}"
+    if "Out of Memory Error" in cause:
+        cause = "it ran out of memory, most likely for one very large bag; raise the site's `task_memory`"
     return TaskFailure(cause, files, "".join(traceback.format_exception(error)), may_pass=isinstance(error, OSError))

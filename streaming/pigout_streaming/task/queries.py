@@ -101,7 +101,10 @@ def _join(join: Join, left: Table, right: Table, compiler: Compiler) -> str:
         terms.append(terms_of([part.type for part in parts], len(table.types), f"{alias}."))
         values += [f"{alias}.{name}" for name in column_names(len(table.types))]
     condition = " AND ".join(f"({one}) = ({other})" for one, other in zip(*terms, strict=True))
-    return f"SELECT {_named(values)} FROM {sides[0]} {join.keep.upper()} JOIN {sides[1]} ON {condition}"
+    order = ""
+    if join.hint == "replicated":  # Pig streams the left side, so a sorted one stays sorted.
+        sides[0], order = f"(SELECT *, row_number() OVER () AS place FROM {sides[0]}) AS l", " ORDER BY l.place"
+    return f"SELECT {_named(values)} FROM {sides[0]} {join.keep.upper()} JOIN {sides[1]} ON {condition}{order}"
 
 
 def _group(group: Group, inputs: Sequence[Table], compiler: Compiler) -> str:

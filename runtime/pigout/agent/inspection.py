@@ -1,0 +1,45 @@
+"""Looks at a run's inputs and at the places of its outputs."""
+
+import os
+import posixpath
+from collections.abc import Sequence
+
+from pigout.agent.messages import Inspect, Inspection
+from pigout.placement.estimates import InputProfile
+from pigout.storage.inputs import BadInput, input_files, nearest_entry
+from pigout.storage.profiles import profile
+from pigout_streaming.files.interface import Entry, FileSystem
+from pigout_streaming.files.local import LocalFileSystem
+
+
+def inspect(files: FileSystem, request: Inspect) -> Inspection:
+    profiles: list[InputProfile | str] = []
+    read: list[Entry] = []
+    for source in request.inputs:
+        try:
+            read += (entries := input_files(files, source.paths))
+            profiles.append(profile(files, entries, source.format))
+        except (BadInput, FileNotFoundError, PermissionError) as error:
+            profiles.append(str(error))
+    return Inspection(tuple(profiles), tuple(_place(files, output, read) for output in request.outputs))
+
+
+def _place(files: FileSystem, output: str, read: Sequence[Entry]) -> tuple[bool, Entry] | str:
+    try:
+        above = nearest_entry(files, posixpath.dirname(output))
+        if not above.is_folder:
+            return f"`{above.path}` is a file, so it cannot hold an output"
+        files.check_writable(above.path)
+        if files.status(output) is None:
+            return False, above
+    except PermissionError as error:
+        return str(error)
+    folder = _true_path(files, output)
+    for entry in read:
+        if f"{entry.path}/".startswith(f"{output}/") or f"{_true_path(files, entry.path)}/".startswith(f"{folder}/"):
+            return f"this output would replace the input `{entry.path}`; store it elsewhere"
+    return True, above
+
+
+def _true_path(files: FileSystem, path: str) -> str:
+    return os.path.realpath(files.local_path(path)) if isinstance(files, LocalFileSystem) else path
