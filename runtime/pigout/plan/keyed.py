@@ -63,8 +63,8 @@ def lower_join(join: syntax.Join, inputs: Sequence[KeyedInput], origin: Origin) 
     aligned = zip(relations, _aligned_keys(inputs), strict=True)
     (node, first_keys), *others = (drawn_once(each.node, [key.expr for key in keys]) for each, keys in aligned)
     kept = list(range(len(relations[0].node.types)))
-    for each, (source, keys) in zip(relations[1:], others, strict=True):
-        kept += range(len(node.types), len(node.types) + len(each.node.types))
+    for relation, (source, keys) in zip(relations[1:], others, strict=True):
+        kept += range(len(node.types), len(node.types) + len(relation.node.types))
         node = Node(Join(first_keys, keys, join.keep, hint), (node, source), origin, join.parallel)
     if len(kept) < len(node.types):
         node = node.project(columns(node.types)[index] for index in kept)
