@@ -11,7 +11,7 @@ COMPILE := $(BIN)/python -m compileall -q hooks streaming runtime
 BUILD_IMAGE := docker/engine use $(BIN)/python -m tools.cluster.image
 CLUSTER_TESTS := $(BIN)/pytest --quiet -m cluster $(TEST_OPTIONS)
 
-.PHONY: help demo demo-flights test lint pig-test install-test bench cluster-demo cluster-test cluster-down
+.PHONY: help demo demo-flights test lint pig-test install-test bench cluster-bench cluster-demo cluster-test cluster-down
 # Two runs of pip must not share a virtual environment at one time.
 .NOTPARALLEL:
 
@@ -61,6 +61,12 @@ cluster-down: ## Remove the demo's containers with their data, and stop the priv
 bench: $(VENV)/.product ## Time PigMix beside Apache Pig (needs Java and Maven); see docs/benchmarks.md
 	$(COMPILE)
 	$(BIN)/python -m benchmarks.pigmix $(BENCH_OPTIONS)
+
+cluster-bench: $(VENV)/.dev ## Run PigMix on Hadoop beside Apache Pig, and SFTP beside scp; see docs/benchmarks.md
+	$(COMPILE)
+	$(BIN)/python -m benchmarks.pigmix --on one-cluster --queries L03 L08 L09
+	$(BIN)/python -m benchmarks.pigmix --on two-clusters --mb 8
+	$(BIN)/python -m benchmarks.sftp
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
