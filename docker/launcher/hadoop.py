@@ -153,7 +153,7 @@ def _queues() -> Properties:
         "root.default.user-limit-factor": 2,
         "root.reports.capacity": 30,
         "root.reports.user-limit-factor": 4,
-        "maximum-am-resource-percent": 0.5,
+        "maximum-am-resource-percent": 0.65,
     }
     return {f"yarn.scheduler.capacity.{key}": value for key, value in queues.items()}
 

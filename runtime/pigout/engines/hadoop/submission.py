@@ -70,9 +70,11 @@ def job_properties(job: Job, name: str, input_bytes: int, chosen: Mapping[str, s
         "yarn.app.mapreduce.am.scheduler.heartbeat.interval-ms": "100",
         "mapreduce.client.progressmonitor.pollinterval": "100",
         "mapreduce.client.completion.pollinterval": "100",
-        # Hadoop sees only the manifests, so it cannot tell by itself which jobs are small.
-        "mapreduce.job.ubertask.enable": str(input_bytes < _ONE_CONTAINER_BYTES).lower(),
+        # Hadoop sees only the manifests, so it would take every job for a small one.
+        "mapreduce.job.ubertask.enable": "false",
     }
+    if input_bytes < _ONE_CONTAINER_BYTES and job.reducers <= 1:
+        defaults |= {"mapreduce.job.ubertask.enable": "true", "yarn.app.mapreduce.am.resource.mb": container}
     required = {
         "mapreduce.job.reduces": str(job.reducers),
         "mapreduce.input.fileinputformat.split.minsize": str(2**62),
