@@ -21,7 +21,7 @@ from pigout_streaming.model.operators import (
 from pigout_streaming.model.types import Scalar, Type
 from pigout_streaming.sql.compiler import Compiler
 from pigout_streaming.sql.folds import fold_sql
-from pigout_streaming.sql.keys import key_terms
+from pigout_streaming.sql.keys import key_terms, value_terms
 from pigout_streaming.sql.types import sql_type
 
 
@@ -42,10 +42,12 @@ def terms_of(types: Sequence[Type], first: int = 0, table: str = "") -> list[str
 
 def ordering(types: Sequence[Type], descending: Sequence[bool], first: int = 0) -> list[tuple[str, str]]:
     """The terms to sort by, each with its direction."""
+    # Hadoop compares a lone key's bytes, but Pig decodes a key of several parts, so its text sorts as UTF-16.
+    terms = key_terms if len(types) == 1 else value_terms
     return [
         (term, "DESC NULLS LAST" if down else "ASC NULLS FIRST")
         for index, (type_, down) in enumerate(zip(types, descending, strict=True), first)
-        for term in key_terms(f"c{index}", type_)
+        for term in terms(f"c{index}", type_)
     ]
 
 
