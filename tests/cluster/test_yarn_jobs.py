@@ -117,12 +117,13 @@ def test_a_site_may_name_a_ready_interpreter(cluster, run, tmp_path):
 @pytest.mark.parametrize(
     ("settings", "file", "words"),
     [
-        ({"python": "python-that-is-absent"}, "in", ["site `us`", "has no working `python-that-is-absent`"]),
+        ({"python": "absent-python"}, "in", ["site `us`", "has no working `absent-python`"]),
+        ({"python": "absent-python", "scratch": "/user/analyst/new"}, "in", ["has no working `absent-python`"]),
         ({"queue": "absent"}, "in", ["site `us`", "unknown queue", "absent", "set the site's `queue`"]),
         ({"mapred": "/absent/mapred"}, "in", ["cannot run `/absent/mapred`", "name it in the site's `mapred`"]),
         ({}, "in.gz", ["site `us`", "/in.gz failed", "zlib inflate failed"]),
     ],
-    ids=["no_python", "unknown_queue", "no_mapred", "damaged_file"],
+    ids=["no_python", "no_python_at_first_use", "unknown_queue", "no_mapred", "damaged_file"],
 )
 def test_a_failure_gives_its_real_cause_and_touches_no_output(cluster, run, tmp_path, settings, file, words):
     us = cluster.us

@@ -85,15 +85,20 @@ class BundleStore:
         self._files, self._folder = files, folder
         self._lock = threading.Lock()
 
-    def paths(self, cancellation: Cancellation) -> dict[str, str]:
-        """Each bundle's path in HDFS by its name, after uploading those that are not there."""
-        paths = {}
+    @property
+    def paths(self) -> dict[str, str]:
+        """Each bundle's path in HDFS, by its name."""
+        return {each.name: posixpath.join(self._folder, f"{each.name}-{each.digest}.zip") for each in bundles()}
+
+    def is_new(self) -> bool:
+        """Whether no job with these libraries has run at this cluster."""
+        return self._files.status(self.paths["libraries"]) is None
+
+    def upload_missing(self, cancellation: Cancellation) -> None:
         with self._lock:
             for bundle in bundles():
-                paths[bundle.name] = path = posixpath.join(self._folder, f"{bundle.name}-{bundle.digest}.zip")
-                if self._files.status(path) is None:
+                if self._files.status(path := self.paths[bundle.name]) is None:
                     self._upload(bundle, path, cancellation)
-        return paths
 
     def _upload(self, bundle: Bundle, path: str, cancellation: Cancellation) -> None:
         private = f"{path}.{secrets.token_hex(4)}"

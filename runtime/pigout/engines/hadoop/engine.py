@@ -4,14 +4,16 @@ import posixpath
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import msgspec
+from msgspec import structs
 
 from pigout.cancellation import Cancellation
 from pigout.engines.hadoop.bundles import BundleStore
 from pigout.engines.hadoop.client import Client, Mapred
+from pigout.engines.hadoop.client_log import ClientLog
 from pigout.engines.hadoop.failures import task_failures
 from pigout.engines.hadoop.submission import JobFolder, job_properties, streaming_arguments, write_task_files
 from pigout.engines.outcome import JobOutcome
@@ -22,7 +24,8 @@ from pigout.storage.locality import Placed
 from pigout_streaming.files.interface import Entry, FileSystem
 from pigout_streaming.files.storage import WebHdfs
 from pigout_streaming.files.webhdfs import WebHdfsFileSystem
-from pigout_streaming.task.job import Job, TaskError, TaskResult
+from pigout_streaming.model.stage import Stage
+from pigout_streaming.task.job import Job, MapWork, TaskError, TaskResult
 
 _REQUESTS_AT_ONCE = 16
 
@@ -49,8 +52,30 @@ class HadoopEngine:
 
     def run(self, order: YarnJob, cancellation: Cancellation) -> JobOutcome:
         """Raises TaskError when a task fails, and RunError when the job does for another reason."""
+        bundles = self._ship_code(order, cancellation) if self._hadoop.ship_code else {}
+        folder, log = self._submit(order, bundles, "map", cancellation)
+        results = self._results(folder, len(order.works) + order.job.reducers, cancellation)
+        return JobOutcome("hadoop", results, log.job, log.counters, log.text)
+
+    def _ship_code(self, order: YarnJob, cancellation: Cancellation) -> dict[str, str]:
+        """Packing and unpacking the libraries takes a while, so a tiny job meanwhile tries the queue and the Python."""
+        steps: list[Callable[[Cancellation], object]] = [self._bundles.upload_missing]
+        if self._bundles.is_new():
+            check = replace(
+                order,
+                job=structs.replace(order.job, stage=Stage(order.job.stage.id, order.job.stage.site, ())),
+                works=[Placed(MapWork(0, 0, ()), None)],
+                attempt=f"{order.attempt}-check",
+                on_progress=lambda *_: None,
+            )
+            steps.append(lambda group: self._submit(check, {}, "check", group))
+        run_all(lambda step, group: step(group), steps, len(steps), cancellation)
+        return self._bundles.paths
+
+    def _submit(
+        self, order: YarnJob, bundles: Mapping[str, str], mapper: str, cancellation: Cancellation
+    ) -> tuple[JobFolder, ClientLog]:
         folder = JobFolder(posixpath.join(order.scratch, "jobs", order.attempt))
-        bundles = self._bundles.paths(cancellation) if self._hadoop.ship_code else {}
         self._files.make_folder(folder.failures)
         run_all(lambda placed, _: self._write_manifest(folder, placed), order.works, _REQUESTS_AT_ONCE, cancellation)
         size = sum(placed.work.size for placed in order.works)
@@ -59,7 +84,7 @@ class HadoopEngine:
             write_task_files(local := Path(name), order.job, self._hadoop, folder, bundles)
             cancellation.check()
             with self._mapred.start(
-                ["streaming", *streaming_arguments(local, folder, properties, bundles)], local
+                ["streaming", *streaming_arguments(local, folder, properties, bundles, mapper)], local
             ) as client:
                 self._see_through(client, folder, order, cancellation)
         log = client.log
@@ -69,8 +94,7 @@ class HadoopEngine:
             if failures:
                 raise TaskError(failures[-1].with_log(log.text))
             raise JobError(f"{log.job or 'its YARN job'} failed: {log.why_it_failed()}", log.text)
-        results = self._results(folder, len(order.works) + order.job.reducers, cancellation)
-        return JobOutcome("hadoop", results, log.job, log.counters, log.text)
+        return folder, log
 
     def kill_leftovers(self, scratch: str) -> None:
         """Kills the jobs of a run whose agent or coordinator died before they ended."""

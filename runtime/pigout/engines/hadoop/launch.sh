@@ -1,5 +1,6 @@
 #!/bin/sh
-# Starts a task on a worker node: sh launch.sh map|reduce. settings.sh sets $python, $wanted and $failures.
+# Starts a task on a worker node: sh launch.sh map|reduce|check.
+# settings.sh sets $python, $wanted and $failures.
 . ./settings.sh
 
 run() {
@@ -11,7 +12,11 @@ run() {
         echo "pigout-node: \`$python\` on node $(uname -n) is $found, but the agent's is $wanted; name one like the agent's in the site's \`python\`, or set \`ready_python\`" >&2
         return 1
     fi
-    "$python" -P -m pigout_streaming "$1" job.json
+    if [ "$1" = check ]; then
+        cat >/dev/null
+    else
+        "$python" -P -m pigout_streaming "$1" job.json
+    fi
 }
 
 # Standard output is the shuffle. Standard error goes both to Hadoop and to task.log.

@@ -104,19 +104,19 @@ def write_task_files(local: Path, job: Job, hadoop: Hadoop, folder: JobFolder, b
     )
     (local / "job.json").write_bytes(msgspec.json.encode(replace(job, storage=seen_from_nodes)))
     shutil.copyfile(Path(__file__).with_name("launch.sh"), local / "launch.sh")
-    settings = {"python": hadoop.python, "wanted": INTERPRETER if bundles else "", "failures": folder.failures}
+    settings = {"python": hadoop.python, "wanted": INTERPRETER if hadoop.ship_code else "", "failures": folder.failures}
     exported = TASK_ENVIRONMENT | {"PYTHONPATH": ":".join(bundles)}
     lines = [f"{name}={shlex.quote(value)}" for name, value in (settings | exported).items()]
     (local / "settings.sh").write_text("\n".join([*lines, f"export {' '.join(exported)}\n"]))
 
 
 def streaming_arguments(
-    local: Path, folder: JobFolder, properties: Mapping[str, str], bundles: Mapping[str, str]
+    local: Path, folder: JobFolder, properties: Mapping[str, str], bundles: Mapping[str, str], mapper: str
 ) -> list[str]:
-    """For `mapred streaming`, started in `local`."""
+    """For `mapred streaming`, started in `local`. `mapper` is the argument of launch.sh."""
     arguments = [word for name, value in properties.items() for word in ("-D", f"{name}={value}")]
     arguments += ["-files", ",".join(sorted(path.name for path in local.iterdir()))]
     if bundles:
         arguments += ["-archives", ",".join(f"hdfs://{quote(path)}#{name}" for name, path in bundles.items())]
     arguments += ["-input", re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", folder.manifests), "-output", folder.results]
-    return [*arguments, "-lazyOutput", "-mapper", "sh launch.sh map", "-reducer", "sh launch.sh reduce"]
+    return [*arguments, "-lazyOutput", "-mapper", f"sh launch.sh {mapper}", "-reducer", "sh launch.sh reduce"]
