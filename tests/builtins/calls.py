@@ -10,7 +10,7 @@ from pigout_streaming.builtins.contract import Value
 from pigout_streaming.model.expressions import Column, Literal
 from pigout_streaming.model.types import BagType, Field, Scalar, TupleType, unnamed
 from pigout_streaming.sql.compiler import Compiler
-from pigout_streaming.sql.python_calls import arrow_type, python_values
+from pigout_streaming.values import arrow_type, python_values
 
 INT, LONG, FLOAT, DOUBLE = Scalar.INT, Scalar.LONG, Scalar.FLOAT, Scalar.DOUBLE
 TEXT, BYTES = Scalar.CHARARRAY, Scalar.BYTEARRAY

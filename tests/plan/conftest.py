@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 
 from pigout.errors import UsageError
@@ -5,6 +7,7 @@ from pigout.federation.location import Location
 from pigout.latin import parse
 from pigout.plan.bind import bind
 from pigout.source import Source, SourceError
+from pigout_streaming.model.formats import Layout
 
 LOADS = """\
 a = LOAD 'd.tsv' AS (i:int, s:chararray, t:(x:int,y:chararray), b:{r:(k:chararray,n:int)}, m:map[], u);
@@ -19,10 +22,13 @@ def locate(path):
     return Location(site, f"/{rest}")
 
 
+SITES = SimpleNamespace(locate=locate, layout=lambda site, paths, file_format: Layout(file_format))
+
+
 @pytest.fixture(scope="session")
 def bound():
     """Binds a script that may use `a`, which has a field of each kind, and `n`, which has no schema."""
-    return lambda text: bind(parse(Source("t.pig", LOADS + text), {}), locate)
+    return lambda text: bind(parse(Source("t.pig", LOADS + text), {}), SITES)
 
 
 @pytest.fixture(scope="session")

@@ -3,8 +3,8 @@ import pyarrow as pa
 import pytest
 
 from pigout_streaming.sql.compiler import Compiler
-from pigout_streaming.sql.python_calls import arrow_type, python_values
 from pigout_streaming.sql.types import sql_type
+from pigout_streaming.values import arrow_type, python_values
 
 
 class Kernel:

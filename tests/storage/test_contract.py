@@ -19,7 +19,7 @@ from pigout.storage.globs import matches
 from pigout_streaming.files import connect
 from pigout_streaming.files.interface import Entry
 from pigout_streaming.files.storage import LocalFolder
-from pigout_streaming.formats.lines import line_chunks
+from pigout_streaming.formats.text.lines import line_chunks
 
 LARGE = random.Random(1).randbytes(9_000_001)
 NAMES = [

@@ -6,7 +6,7 @@ import pyarrow as pa
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pigout_streaming.formats import lines, pig_storage
+from pigout_streaming.formats.text import lines, pig_storage
 
 BOM = b"\xef\xbb\xbf"
 texts = st.lists(st.sampled_from([b"a", b"bc", b"\t", b"\n", b"\n", b"\r", b"\r\n", b'"', b"\xe9", b"\0", BOM])).map(

@@ -1,7 +1,7 @@
 """Answers a coordinator's requests for one site."""
 
 from pigout.agent.checks import check_root, check_scratch, check_site
-from pigout.agent.inspection import inspect
+from pigout.agent.inspection import inspect, peek
 from pigout.agent.link import OnProgress, ignore_progress
 from pigout.agent.messages import (
     Cancel,
@@ -13,6 +13,7 @@ from pigout.agent.messages import (
     Failed,
     Inspect,
     Load,
+    Peek,
     Reply,
     Request,
     RunStage,
@@ -61,6 +62,9 @@ class Agent:
 
     def _carry_out(self, request: Request, on_progress: OnProgress) -> Reply:
         match request:
+            case Peek():
+                check_root(self.site, self.files)
+                return peek(self.files, request)
             case Inspect():
                 check_root(self.site, self.files)
                 check_scratch(self.site, self.files)

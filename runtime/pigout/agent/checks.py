@@ -17,7 +17,7 @@ from pigout.storage.inputs import nearest_entry
 from pigout_streaming.files.interface import FileSystem
 from pigout_streaming.files.storage import LocalFolder
 from pigout_streaming.model.formats import PigStorage
-from pigout_streaming.model.stage import Input, Mapper, Program, Stage, Text, UserFiles, Write
+from pigout_streaming.model.stage import Input, Mapper, Program, Stage, UserFiles, UserOutput, Write
 from pigout_streaming.model.types import Scalar
 from pigout_streaming.task.job import TaskError
 
@@ -98,7 +98,7 @@ def _round_trip(files: FileSystem, path: str) -> str:
 
 
 def _copy_probe(site: Site, files: FileSystem, run: str, scratch: str, stage_id: str) -> str:
-    copy = Write("r0", posixpath.join(scratch, stage_id), Text(PigStorage()))
+    copy = Write("r0", posixpath.join(scratch, stage_id), UserOutput(PigStorage()))
     probe = Input("r0", UserFiles((posixpath.join(scratch, "probe"),), PigStorage(), (0,)), (Scalar.BYTEARRAY,))
     request = RunStage(run, Stage(stage_id, site.name, (Mapper(probe, Program((), (copy,))),)), 1, scratch)
     runner, cancellation = StageRunner(site, files), Cancellation()

@@ -4,12 +4,21 @@ import os
 import posixpath
 from collections.abc import Sequence
 
-from pigout.agent.messages import Inspect, Inspection
+from pigout.agent.messages import Inspect, Inspection, Peek, Peeked
 from pigout.placement.estimates import InputProfile
 from pigout.storage.inputs import BadInput, input_files, nearest_entry
 from pigout.storage.profiles import profile
 from pigout_streaming.files.interface import Entry, FileSystem
 from pigout_streaming.files.local import LocalFileSystem
+from pigout_streaming.formats.contract import BadFile
+from pigout_streaming.formats.dispatch import discover
+
+
+def peek(files: FileSystem, request: Peek) -> Peeked:
+    try:
+        return Peeked(discover(files, input_files(files, request.paths), request.format))
+    except (BadFile, BadInput, FileNotFoundError, PermissionError) as error:
+        return Peeked(str(error))
 
 
 def inspect(files: FileSystem, request: Inspect) -> Inspection:

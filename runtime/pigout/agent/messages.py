@@ -8,11 +8,24 @@ from pigout.placement.estimates import InputProfile
 from pigout.stages.run_plan import Commit
 from pigout.transfer.messages import TransferReply, TransferRequest
 from pigout_streaming.files.interface import Entry
+from pigout_streaming.model.formats import Format, Layout
 from pigout_streaming.model.stage import Stage, UserFiles
 
 
 class Message(Struct, frozen=True, tag=True, tag_field="kind"):
     pass
+
+
+class Peek(Message, frozen=True):
+    """Asks what a loader finds out about some files before it reads their rows."""
+
+    paths: tuple[str, ...]
+    format: Format
+
+
+class Peeked(Message, frozen=True):
+    layout: Layout | str
+    """Or why the files cannot be read."""
 
 
 class Inspect(Message, frozen=True):
@@ -122,5 +135,7 @@ class Load(Struct, frozen=True):
     runs: int
 
 
-Request: TypeAlias = Inspect | RunStage | CommitOutputs | SettleOutputs | Cancel | CleanUp | Diagnose | TransferRequest
-Reply: TypeAlias = Inspection | StageDone | Diagnosis | Done | Failed | TransferReply
+Request: TypeAlias = (
+    Peek | Inspect | RunStage | CommitOutputs | SettleOutputs | Cancel | CleanUp | Diagnose | TransferRequest
+)
+Reply: TypeAlias = Peeked | Inspection | StageDone | Diagnosis | Done | Failed | TransferReply

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from pigout.coordinator.agents import Agents
+from pigout.coordinator.environment import SiteEnvironment
 from pigout.coordinator.survey import survey
 from pigout.federation.sites import Federation
 from pigout.latin import parse
@@ -34,7 +35,7 @@ class Planned:
 
 
 def plan_run(submission: Submission, federation: Federation, agents: Agents) -> Planned:
-    script = bind(parse(submission.script, submission.parameters), federation.locate)
+    script = bind(parse(submission.script, submission.parameters), SiteEnvironment(federation, agents))
     history = (("as written", script.outputs), *rewrites(script.outputs, submission.rules_off))
     plan = history[-1][1]
     found = survey(plan, agents, federation.default_site, submission.overwrite)

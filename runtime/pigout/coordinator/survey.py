@@ -13,7 +13,6 @@ from pigout.placement.estimates import InputProfile
 from pigout.plan.nodes import Dump, Load, Node, Store, walk
 from pigout.source import SourceError
 from pigout.storage.globs import could_reach
-from pigout_streaming.model.stage import UserFiles
 
 
 @dataclass
@@ -31,7 +30,7 @@ def survey(plan: Sequence[Node], agents: Agents, dump_site: str, overwrite: bool
     def inspect(site: str, _: Cancellation) -> None:
         its_loads = {node: load for node, load in loads.items() if load.site == site}
         its_stores = [store for store in stores if store.location.site == site]
-        inputs = tuple(UserFiles(load.paths, load.format, load.fields) for load in its_loads.values())
+        inputs = tuple(load.files for load in its_loads.values())
         try:
             seen = agents.ask(site, Inspect(inputs, tuple(store.location.path for store in its_stores)), Inspection)
         except RunError as error:

@@ -7,7 +7,7 @@ from typing import Any
 from pigout.latin import syntax
 from pigout.latin.constants import read_constant, read_count, read_text
 from pigout.latin.tokens import COMPARATORS, Token
-from pigout.source import SourceError, Span
+from pigout.source import Span
 from pigout_streaming.model.types import Scalar
 
 
@@ -23,6 +23,8 @@ def build(rule: str, parts: list[Any], span: Span) -> object:
             return syntax.Name(span, ".".join(token.text for token in parts))
         case "latest", _:
             return syntax.Name(span, "@")
+        case "command", [token]:
+            return syntax.Text(span, token.text[1:-1])
         case "text", [token]:
             return syntax.Text(span, read_text(token))
     return _expression(rule, parts, span) or _type(rule, parts, span) or _statement(rule, parts, span)
@@ -42,6 +44,24 @@ def _statement(rule: str, parts: list[Any], span: Span) -> object:
             return syntax.Split(span, source, tuple(map(tuple, branches)), otherwise, bool(keeps_nulls))
         case "define", [alias, function]:
             return syntax.Define(span, alias, function)
+        case "define_command", [alias, command, clauses]:
+            ship, cache, inputs, outputs = (
+                tuple(each for word, items in clauses if word == kind for each in items)
+                for kind in ("SHIP", "CACHE", "INPUT", "OUTPUT")
+            )
+            return syntax.DefineCommand(
+                span, alias, command, ship if "SHIP" in dict(clauses) else None, cache, inputs, outputs
+            )
+        case "command_files", [word, paths]:
+            return word.kind, paths or ()
+        case "command_pipes" | "command_log", [word, *items]:
+            return word.kind, items
+        case "pipe", [target, function]:
+            return syntax.Pipe(span, target if isinstance(target, syntax.Text) else None, function)
+        case "register", [path, language, namespace]:
+            return syntax.Register(span, _setting(path), language, namespace)
+        case "assert", [source, condition, message]:
+            return syntax.Assert(span, source, condition, message)
         case "dump", [source]:
             return syntax.Dump(span, source)
         case "describe", [alias]:
@@ -61,16 +81,32 @@ def _statement(rule: str, parts: list[Any], span: Span) -> object:
             return syntax.Generated(span, item, rule == "flattened", schema)
         case "filter", [source, condition, *_]:
             return syntax.Filter(span, source, condition)
-        case "distinct", [source, parallel]:
-            return syntax.Distinct(span, source, parallel)
+        case "distinct", [source, partitioner, parallel]:
+            return syntax.Distinct(span, source, partitioner, parallel)
         case "order", [source, keys, parallel]:
             return syntax.Order(span, source, tuple(keys), parallel)
         case "sort_key", [key, descends]:
             return key, bool(descends)
         case "limit", [source, count, *_]:
             return syntax.Limit(span, source, count)
-        case "union", [inputs, _]:
-            return syntax.Union(span, tuple(inputs))
+        case "union", [on_schema, inputs, _]:
+            return syntax.Union(span, tuple(inputs), bool(on_schema))
+        case "partitioner", [name]:
+            return name
+        case "cross", [inputs, partitioner, parallel]:
+            return syntax.Cross(span, tuple(inputs), partitioner, parallel)
+        case "dimensions", [word, items]:
+            return syntax.Dimensions(span, word.kind.lower(), tuple(items))
+        case "cube", [_, source, dimensions, parallel]:
+            return syntax.Cube(span, source, tuple(dimensions), parallel)
+        case "rank", [source, keys, dense, parallel]:
+            return syntax.Rank(span, source, tuple(keys), bool(dense), parallel)
+        case "number", [source, parallel]:
+            return syntax.Rank(span, source, (), False, parallel)
+        case "sample", [source, share, _]:
+            return syntax.Sample(span, source, share)
+        case "stream", [source, command, schema, _]:
+            return syntax.Stream(span, source, command, schema)
         case "keyed", [source, syntax.Construct(kind="tuple", items=keys)] if keys:
             return syntax.Keyed(span, source, keys)
         case "keyed", [source, key]:
@@ -79,20 +115,18 @@ def _statement(rule: str, parts: list[Any], span: Span) -> object:
             return syntax.Keyed(span, source, (syntax.Constant(token.span, "all", Scalar.CHARARRAY),))
         case "inner", [keyed]:
             return replace(keyed, inner=True)
-        case "group", [inputs, hint, parallel]:
-            return syntax.Group(span, tuple(inputs), hint, parallel)
-        case "join", [inputs, hint, parallel]:
-            return syntax.Join(span, tuple(inputs), "inner", hint, parallel)
-        case "outer_join", [left, side, right, hint, parallel]:
-            return syntax.Join(span, (left, right), side.kind.lower(), hint, parallel)
+        case "group", [inputs, hint, partitioner, parallel]:
+            return syntax.Group(span, tuple(inputs), hint, partitioner, parallel)
+        case "join", [inputs, hint, partitioner, parallel]:
+            return syntax.Join(span, tuple(inputs), "inner", hint, partitioner, parallel)
+        case "outer_join", [left, side, right, hint, partitioner, parallel]:
+            return syntax.Join(span, (left, right), side.kind.lower(), hint, partitioner, parallel)
     raise AssertionError((rule, parts))
 
 
 def _type(rule: str, parts: list[Any], span: Span) -> syntax.DeclaredType | syntax.FieldDeclaration | None:
     match rule, parts:
         case "scalar_type", [token]:
-            if token.text.lower() not in tuple(Scalar):
-                raise SourceError(f"the type {token.text.lower()} is not supported yet", span)
             return Scalar(token.text.lower())
         case "tuple_type" | "one_field", _:
             return syntax.TupleDeclaration(span, tuple(parts))

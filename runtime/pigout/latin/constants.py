@@ -48,8 +48,9 @@ def read_count(token: Token) -> int:
 def _number(token: Token) -> Constant:
     text = token.text.upper()
     if text.endswith(("BI", "BD")):
-        kind = "biginteger" if text.endswith("BI") else "bigdecimal"
-        raise SourceError(f"the type {kind} is not supported yet", token.span)
+        if text.endswith("BI") and not text[:-2].isdigit():
+            raise SourceError("a biginteger is a whole number; write `BD` for a bigdecimal", token.span)
+        return Constant(token.span, text[:-2], Scalar.BIGINTEGER if text.endswith("BI") else Scalar.BIGDECIMAL)
     if text.endswith("F"):
         return Constant(token.span, text[:-1], Scalar.FLOAT)
     digits = text.removesuffix("L")

@@ -202,6 +202,7 @@ class Filter(Syntax):
 @dataclass(frozen=True)
 class Distinct(Syntax):
     input: Input
+    partitioner: Name | None
     parallel: int | None
 
 
@@ -222,6 +223,7 @@ class Limit(Syntax):
 @dataclass(frozen=True)
 class Union(Syntax):
     inputs: tuple[Input, ...]
+    on_schema: bool
 
 
 @dataclass(frozen=True)
@@ -237,6 +239,7 @@ class Keyed(Syntax):
 class Group(Syntax):
     inputs: tuple[Keyed, ...]
     hint: Text | None
+    partitioner: Name | None
     parallel: int | None
 
 
@@ -245,10 +248,58 @@ class Join(Syntax):
     inputs: tuple[Keyed, ...]
     keep: typing.Literal["inner", "left", "right", "full"]
     hint: Text | None
+    partitioner: Name | None
     parallel: int | None
 
 
-Input: TypeAlias = Expression | Load | Foreach | Filter | Distinct | Order | Limit | Union | Group | Join
+@dataclass(frozen=True)
+class Cross(Syntax):
+    inputs: tuple[Input, ...]
+    partitioner: Name | None
+    parallel: int | None
+
+
+@dataclass(frozen=True)
+class Dimensions(Syntax):
+    kind: typing.Literal["cube", "rollup"]
+    items: tuple[Item, ...]
+
+
+@dataclass(frozen=True)
+class Cube(Syntax):
+    input: Input
+    dimensions: tuple[Dimensions, ...]
+    parallel: int | None
+
+
+@dataclass(frozen=True)
+class Rank(Syntax):
+    """With no keys, it numbers the rows."""
+
+    input: Input
+    keys: tuple[tuple[Name | Position | Range, bool], ...]
+    dense: bool
+    parallel: int | None
+
+
+@dataclass(frozen=True)
+class Sample(Syntax):
+    input: Input
+    share: Expression
+
+
+@dataclass(frozen=True)
+class Stream(Syntax):
+    input: Input
+    command: Text | Name
+    """The text between backticks, or a name that DEFINE gave."""
+    schema: TupleDeclaration | None
+
+
+Input: TypeAlias = (
+    Expression | Load | Foreach | Filter | Distinct | Order | Limit | Union | Group | Join
+    | Cross | Cube | Rank | Sample | Stream
+)  # fmt: skip
 """An alias or an operator; inside a FOREACH block, an expression or an operator on a bag."""
 
 
@@ -298,5 +349,39 @@ class Set(Syntax):
     value: Text
 
 
-Statement: TypeAlias = Assign | Store | Split | Dump | Describe | Define | Set
+@dataclass(frozen=True)
+class Pipe(Syntax):
+    """How a command gets or gives its rows."""
+
+    file: Text | None
+    """None for standard input or output."""
+    function: Function | None
+
+
+@dataclass(frozen=True)
+class DefineCommand(Syntax):
+    alias: Name
+    command: Text
+    ship: tuple[Text, ...] | None
+    """None if there is no SHIP clause."""
+    cache: tuple[Text, ...]
+    inputs: tuple[Pipe, ...]
+    outputs: tuple[Pipe, ...]
+
+
+@dataclass(frozen=True)
+class Register(Syntax):
+    path: Text
+    language: Name | None
+    namespace: Name | None
+
+
+@dataclass(frozen=True)
+class Assert(Syntax):
+    input: Input
+    condition: Expression
+    message: Text | None
+
+
+Statement: TypeAlias = Assign | Store | Split | Dump | Describe | Define | DefineCommand | Register | Assert | Set
 Tree: TypeAlias = tuple[Statement, ...]

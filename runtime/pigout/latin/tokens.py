@@ -11,8 +11,10 @@ from pigout_streaming.model.types import Scalar
 END = "$END"
 STRAY = "$STRAY"
 COMPARATORS = {"eq": "==", "neq": "!=", "lt": "<", "lte": "<=", "gt": ">", "gte": ">="}
-TYPE_NAMES = (*Scalar, "datetime", "biginteger", "bigdecimal")
-WORD_CLASSES = frozenset({"NAME", "CLASS_NAME", "POSITION", "NUMBER", "TEXT", "SCALAR_TYPE", "COMPARATOR", "SETTING"})
+TYPE_NAMES = tuple(Scalar)
+WORD_CLASSES = frozenset(
+    {"NAME", "CLASS_NAME", "POSITION", "NUMBER", "TEXT", "SCALAR_TYPE", "COMPARATOR", "SETTING", "COMMAND"}
+)
 """The kinds of token in capitals that are not keywords."""
 
 _WORD = r"[A-Za-z][A-Za-z0-9_]*"
@@ -23,6 +25,7 @@ _TOKEN = re.compile(
     r"|(?P<POSITION>\$[0-9]+)"
     r"|(?P<NUMBER>(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?:(?i:BI|BD|L|F)\b)?)"
     r"|(?P<TEXT>'(?:[^'\\\n]|\\.)*+')"
+    r"|(?P<COMMAND>`[^`]*`)"
     r"|(?P<COMPARATOR>[=!<>]=|<(?!>)|>)"
     r"|(?P<punctuation>=>|\.\.|/(?!\*)|[-+*%=;,.:?#@()\[\]{}])"
     r"""|"[^"\n]*"|/\*|<>|&&|\|\||\w+|."""

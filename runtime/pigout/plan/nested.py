@@ -56,7 +56,18 @@ def _nested(operator: syntax.Input, scope: Scope, alias: str | None) -> Value:
             return Value(BagLimit(bag.expr, limit_count(operator, scope)), bag.type, alias)
         case syntax.Foreach():
             return _foreach(operator, scope, alias)
-        case syntax.Load() | syntax.Union() | syntax.Group() | syntax.Join():
+        case syntax.Cross(span):
+            raise SourceError("CROSS is not supported yet", span)
+        case (
+            syntax.Load()
+            | syntax.Union()
+            | syntax.Group()
+            | syntax.Join()
+            | syntax.Cube()
+            | syntax.Rank()
+            | syntax.Sample()
+            | syntax.Stream()
+        ):
             raise AssertionError(operator)
         case syntax.Dereference(_, syntax.Name() | syntax.Position() as source):
             value, owner = bind_expression(operator, scope), bind_expression(source, scope)

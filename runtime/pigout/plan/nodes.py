@@ -9,13 +9,15 @@ from pigout.source import Span
 from pigout_streaming.model.expressions import Column, Expr
 from pigout_streaming.model.formats import Format
 from pigout_streaming.model.operators import Operator, Project, Union, expressions_by_input, output_types
+from pigout_streaming.model.stage import UserFiles
 from pigout_streaming.model.traversal import descendants
-from pigout_streaming.model.types import OPEN_TUPLE, Scalar, Type, alike, tuple_of
+from pigout_streaming.model.types import OPEN_TUPLE, Scalar, TupleType, Type, alike, tuple_of
+from pigout_streaming.model.user_code import ShippedFile, UserFunction
 
 
 @dataclass(frozen=True)
 class Load:
-    """Reads the fields at some positions as bytearrays, or with `fields` None each whole row as an open tuple."""
+    """Reads the fields at some positions, or with `fields` None each whole row as an open tuple."""
 
     site: str
     paths: tuple[str, ...]
@@ -25,6 +27,13 @@ class Load:
     """The names that the script gives to the file's fields, by position in the file."""
     span: Span
     """Where the script names the paths."""
+    gives: tuple[Type, ...] = ()
+    """The type in which the loader gives each field of the file. Any further field is a bytearray."""
+    schema: TupleType | None = None
+
+    @property
+    def files(self) -> UserFiles:
+        return UserFiles(self.paths, self.format, self.fields, self.gives, self.schema)
 
 
 @dataclass(frozen=True)
@@ -33,7 +42,7 @@ class Store:
 
     location: Location
     format: Format
-    has_schema: bool
+    schema: TupleType
     span: Span
     """Where the script names the path."""
 
@@ -63,6 +72,7 @@ class Node:
     origin: Origin
     parallel: int | None = None
     """The number of reducers that the script asks for."""
+    partitioner: UserFunction | None = None
     types: tuple[Type, ...] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -78,8 +88,10 @@ class Node:
 def _checked_types(op: Op, inputs: list[tuple[Type, ...]]) -> tuple[Type, ...]:
     """Raises AssertionError, which is a fault of the binder or of a rule, unless `op` fits its inputs."""
     match op:
-        case Load(fields=fields):
-            return (OPEN_TUPLE,) if fields is None else (Scalar.BYTEARRAY,) * len(fields)
+        case Load(fields=None):
+            return (OPEN_TUPLE,)
+        case Load(fields=fields, gives=gives):
+            return tuple(gives[at] if at < len(gives) else Scalar.BYTEARRAY for at in fields or ())
         case Store() | Dump():
             return ()
         case Union():
@@ -124,6 +136,7 @@ class Script:
     properties: dict[str, str] = field(default_factory=dict)
     """For the Hadoop jobs."""
     default_parallel: int | None = None
+    shipment: tuple[ShippedFile, ...] = ()
 
     @property
     def outputs(self) -> tuple[Node, ...]:

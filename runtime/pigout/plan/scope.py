@@ -4,6 +4,7 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
 
 from pigout.latin import syntax
+from pigout.plan.definitions import Definitions
 from pigout.plan.rows import Row
 from pigout.source import SourceError
 from pigout_streaming.builtins.contract import Value
@@ -14,8 +15,7 @@ from pigout_streaming.model.types import BagType
 class Scope:
     row: Row
     relations: Container[str]
-    functions: Mapping[str, syntax.Function]
-    """What each DEFINE named."""
+    definitions: Definitions
     aliases: Mapping[str, Value] = field(default_factory=dict)
     """What the statements of a FOREACH block have named so far."""
 

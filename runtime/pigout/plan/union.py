@@ -14,6 +14,8 @@ from pigout_streaming.model.types import OPEN_TUPLE, BagType, Field, MapType, Sc
 
 
 def lower_union(union: syntax.Union, inputs: Sequence[Relation], origin: Origin) -> tuple[Node, TupleType]:
+    if union.on_schema:
+        raise SourceError("UNION ONSCHEMA is not supported yet", union.span)
     schema = inputs[0].schema
     if any(each.schema.fields is None or len(each.schema.fields) != len(schema.fields or ()) for each in inputs):
         schema = OPEN_TUPLE

@@ -4,13 +4,16 @@ from collections.abc import Sequence
 
 from pigout.plan.nodes import Node
 from pigout_streaming.builtins import is_volatile
-from pigout_streaming.model.expressions import Call, Expr, columns
+from pigout_streaming.model.expressions import Call, Expr, UserCall, columns
 from pigout_streaming.model.traversal import descendants
 
 
 def volatile(*expressions: Expr) -> bool:
-    calls = (each for root in expressions for each in descendants(root) if isinstance(each, Call))
-    return any(is_volatile(call.function) for call in calls)
+    return any(
+        is_volatile(each.function) if isinstance(each, Call) else isinstance(each, UserCall) and each.function.volatile
+        for root in expressions
+        for each in descendants(root)
+    )
 
 
 def drawn_once(node: Node, keys: Sequence[Expr]) -> tuple[Node, tuple[Expr, ...]]:

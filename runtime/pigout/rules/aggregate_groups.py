@@ -27,6 +27,7 @@ from pigout_streaming.model.keys import null_key_owner
 from pigout_streaming.model.operators import Aggregate, Filter, Group, Project, Union
 from pigout_streaming.model.traversal import columns_read, map_children, with_item
 from pigout_streaming.model.types import Scalar
+from pigout_streaming.model.user_code import UserFolding
 
 
 def aggregate_groups(node: Node, shared: Collection[Node]) -> Node | None:
@@ -96,7 +97,7 @@ class _Aggregation:
         key_columns = columns(part.type for part in parts)
         self._key: Expr = MakeTuple(key_columns) if spread else key_columns[0]
         self._key_count = len(parts) + len(owner)
-        self._measures: dict[tuple[_Branch, Folding, Expr], Column] = {}
+        self._measures: dict[tuple[_Branch, Folding | UserFolding, Expr], Column] = {}
 
     def rewrite(self, expression: Expr) -> Expr:
         """An expression over the Group's row, as one over the Aggregate's."""
@@ -113,7 +114,7 @@ class _Aggregation:
                 return self._measure(rows, folding, simplified(GetField(rows.item, 0)))
         return simplified(map_children(expression, self.rewrite))
 
-    def _measure(self, rows: _Rows, folding: Folding, value: Expr) -> Column:
+    def _measure(self, rows: _Rows, folding: Folding | UserFolding, value: Expr) -> Column:
         column = Column(self._key_count + len(self._measures), value.type)
         return self._measures.setdefault((rows.branch, folding, rows.guarded(value)), column)
 

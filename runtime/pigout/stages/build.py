@@ -13,9 +13,9 @@ from pigout.stages.flows import Flow
 from pigout.stages.lowering import Lowering
 from pigout.stages.run_plan import Commit, Output, Printout, RunPlan, Work
 from pigout_streaming.model.expressions import Cast, columns
-from pigout_streaming.model.formats import PigStorage
+from pigout_streaming.model.formats import PigStorage, takes_text
 from pigout_streaming.model.operators import Project
-from pigout_streaming.model.stage import Text
+from pigout_streaming.model.stage import UserOutput
 from pigout_streaming.model.types import Scalar
 
 
@@ -43,14 +43,15 @@ def build_run_plan(
             prints.append(action)
         elif isinstance(store := action.op, Store):
             staging = posixpath.join(nearest_folders[store.location], f".pigout-{run}-output{number}")
-            rows = [_as_text(flow) for flow in flows[action]] if store.has_schema else flows[action]
-            _write(breakers, rows, staging, _encoding(store))
+            as_text = store.schema.fields is not None and takes_text(store.format)
+            rows = [_as_text(flow) for flow in flows[action]] if as_text else flows[action]
+            _write(breakers, rows, staging, UserOutput(store.format, store.schema))
             outputs.setdefault(sites[action], []).append(Output(staging, store.location.path))
         else:
             folder = breakers.scratch(sites[action], f"dump{number}")
-            _write(breakers, [_as_text(flow) for flow in flows[action]], folder, Text(PigStorage()))
+            _write(breakers, [_as_text(flow) for flow in flows[action]], folder, UserOutput(PigStorage()))
             prints.append(Printout(sites[action], folder))
-    stages = [stage.finish() for stage in breakers.stages]
+    stages = [stage.finish(script.shipment) for stage in breakers.stages]
     everything = tuple(stage.id for stage in stages)
     commits = [
         Commit(f"c{number}", site, tuple(each), overwrite, everything)
@@ -71,17 +72,7 @@ def _as_text(flow: Flow) -> Flow:
     return flow.then(Project(tuple(values)), flow.label, flow.expected_bytes)
 
 
-def _encoding(store: Store) -> Text:
-    """PigStorage compresses an output whose folder is named like a compressed file."""
-    match posixpath.splitext(store.location.path)[1]:
-        case ".gz":
-            return Text(store.format, "gzip")
-        case ".bz2" | ".bz":
-            return Text(store.format, "bz2")
-    return Text(store.format)
-
-
-def _write(breakers: Breakers, flows: Sequence[Flow], folder: str, encoding: Text) -> None:
+def _write(breakers: Breakers, flows: Sequence[Flow], folder: str, encoding: UserOutput) -> None:
     for index, (stage, its_flows) in enumerate(breakers.by_stage(flows).items()):
         stage.write(its_flows, folder, encoding, f"-{stage.id}" if index else "")
 

@@ -16,11 +16,12 @@ from pigout_streaming.model.stage import (
     Send,
     Stage,
     Step,
-    Text,
     UserFiles,
+    UserOutput,
     Write,
 )
 from pigout_streaming.model.types import Type
+from pigout_streaming.model.user_code import ShippedFile
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +105,7 @@ class StageDraft:
         self._reads: set[Readable] = set()
         self._shuffle_bytes = 0.0
 
-    def write(self, flows: Sequence[Flow], folder: str, encoding: Columns | Text, suffix: str = "") -> None:
+    def write(self, flows: Sequence[Flow], folder: str, encoding: Columns | UserOutput, suffix: str = "") -> None:
         for flow in by_lane(flows):
             name = self._attach(flow)
             self._lanes[flow.lane].writes.append(Write(name, folder, encoding, suffix))
@@ -151,11 +152,13 @@ class StageDraft:
         elif read not in self._side_inputs:
             self._side_inputs.append(read)
 
-    def finish(self) -> StageWork:
+    def finish(self, shipment: tuple[ShippedFile, ...]) -> StageWork:
         mappers = tuple(Mapper(lane.input, lane.program()) for lane in self._lanes.values() if lane.input)
         reducer = self._lanes[self].program() if self._channels else None
         input_bytes = sum(lane.expected_bytes for lane in self._lanes if isinstance(lane, Readable))
         ratio = round(self._shuffle_bytes / max(1, input_bytes), 6)
-        stage = Stage(self.id, self.site, mappers, tuple(self._side_inputs), tuple(self._channels), reducer, ratio)
+        stage = Stage(
+            self.id, self.site, mappers, tuple(self._side_inputs), tuple(self._channels), reducer, ratio, shipment
+        )
         after = tuple(sorted({each.after for each in self._reads if each.after}))
         return StageWork(stage, after, {name: flow.label for flow, name in self._names.items()}, round(input_bytes))

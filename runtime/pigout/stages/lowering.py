@@ -23,7 +23,7 @@ from pigout_streaming.model.operators import (
     Union,
     Unnest,
 )
-from pigout_streaming.model.stage import ByHash, ByRange, Dataset, Partitioning, ToOne, UserFiles
+from pigout_streaming.model.stage import ByHash, ByRange, Dataset, Partitioning, ToOne
 
 _WORTH_SAVING = 0.5
 """A scan that keeps less than this share of its input runs at once, rather than wait in a later stage."""
@@ -57,7 +57,7 @@ class Lowering:
     def _lower(self, node: Node, inputs: list[list[Flow]]) -> list[Flow]:
         match op := node.op:
             case Load():
-                files = Readable(op.site, UserFiles(op.paths, op.format, op.fields), self._profiles[node].bytes)
+                files = Readable(op.site, op.files, self._profiles[node].bytes)
                 return [Flow(files, node.types, self._labels[node], self._sizes[node].bytes)]
             case Project() | Filter() | Unnest():
                 return self._in_each(node, op, inputs[0])

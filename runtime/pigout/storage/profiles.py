@@ -9,7 +9,7 @@ from itertools import zip_longest
 from pigout.placement.estimates import InputProfile
 from pigout_streaming.files.interface import Entry, FileSystem
 from pigout_streaming.formats.compression import USUAL_RATIO, codec_of
-from pigout_streaming.model.formats import Format
+from pigout_streaming.model.formats import Format, PigStorage
 
 _HEAD_BYTES = 64 << 10
 _HEAD_LINES = 200
@@ -19,7 +19,8 @@ _UNSEEN_FIELDS = (10.0,) * 10
 def profile(files: FileSystem, entries: Sequence[Entry], file_format: Format) -> InputProfile:
     largest = max(entries, key=lambda entry: entry.size, default=None)
     lines = _head(files, largest.path).splitlines() if largest else []
-    rows = [line.split(file_format.separator.encode()) for line in lines[:-1][:_HEAD_LINES] or lines]
+    separator = file_format.separator.encode() if isinstance(file_format, PigStorage) else b"\t"
+    rows = [line.split(separator) for line in lines[:-1][:_HEAD_LINES] or lines]
     columns = zip_longest(*rows)
     widths = tuple(sum(len(field) + 1 for field in column if field is not None) / len(rows) for column in columns)
     widths = widths or _UNSEEN_FIELDS

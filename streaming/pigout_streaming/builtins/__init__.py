@@ -13,7 +13,7 @@ from pigout_streaming.builtins import (
     sprintf,
     strings,
 )
-from pigout_streaming.builtins.contract import PythonCalls, Value
+from pigout_streaming.builtins.contract import BadCall, PythonCalls, Settings, Value
 from pigout_streaming.builtins.function import Invocation
 from pigout_streaming.builtins.maps import map_entries
 from pigout_streaming.builtins.not_built import NOT_BUILT
@@ -46,9 +46,11 @@ def names() -> Iterable[str]:
     return _FUNCTIONS.keys()
 
 
-def bind_call(name: str, arguments: Sequence[Value]) -> Value:
+def bind_call(name: str, arguments: Sequence[Value], settings: Settings | None = None) -> Value:
     """Raises KeyError if no function has the name, and BadCall if the arguments do not fit."""
     short = name.removeprefix("org.apache.pig.builtin.")
+    if settings and settings.values:
+        raise BadCall(f"giving {short} settings in DEFINE is not supported yet")
     return _FUNCTIONS[short].bind(short, arguments)
 
 

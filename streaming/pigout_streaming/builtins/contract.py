@@ -18,6 +18,15 @@ class Value:
     name: str | None = None
 
 
+@dataclass(frozen=True)
+class Settings:
+    """What a DEFINE gives a function."""
+
+    values: tuple[str, ...]
+    read: Callable[[str], bytes]
+    """The content of the file, or of the folder's parts, at a path as a script writes it. Raises BadCall."""
+
+
 class BadCall(Exception):
     """The arguments do not fit the function. The message says what would."""
 
@@ -30,6 +39,10 @@ class PythonCalls(Protocol):
 
         Values are None, bool, int, float, str, bytes, a tuple, a list of tuples for a bag, or a dict.
         """
+        ...
+
+    def call_on_batches(self, function: Callable[..., Any], arguments: Sequence[tuple[str, Type]], result: Type) -> str:
+        """Like `call`, but `function` takes an Arrow column for each of one or more arguments, and gives one."""
         ...
 
     def warn(self, message: str) -> None:

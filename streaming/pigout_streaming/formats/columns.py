@@ -6,7 +6,41 @@ from typing import BinaryIO
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from pigout_streaming.formats.contract import Writing
+
 _WIDE_ROW_BYTES = 500
+_ROW_GROUP_BYTES = 16 << 20
+
+
+class DatasetWriter:
+    """Makes no file if there are no rows."""
+
+    def __init__(self, writing: Writing, compact: bool) -> None:
+        self._writing, self._compact = writing, compact
+        self._parquet: pq.ParquetWriter | None = None
+        self._pending: list[pa.Table] = []
+        self._pending_bytes = 0
+
+    def add(self, rows: pa.Table) -> None:
+        if rows.num_rows:
+            self._pending.append(rows)
+            self._pending_bytes += rows.nbytes
+            if self._pending_bytes >= _ROW_GROUP_BYTES:
+                self._write_row_group()
+
+    def finish(self) -> None:
+        if self._pending:
+            self._write_row_group()
+        if self._parquet:
+            self._parquet.close()
+
+    def _write_row_group(self) -> None:
+        rows = pa.concat_tables(self._pending)
+        if self._parquet is None:
+            self._parquet = writer(self._writing.create(f"part-{self._writing.part}"), rows, self._compact)
+        groups = max(1, round(self._pending_bytes / _ROW_GROUP_BYTES))
+        self._parquet.write_table(rows, row_group_size=-(-rows.num_rows // groups))
+        self._pending, self._pending_bytes = [], 0
 
 
 def writer(file: BinaryIO, first: pa.Table, compact: bool) -> pq.ParquetWriter:

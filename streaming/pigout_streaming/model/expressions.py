@@ -9,6 +9,10 @@ from typing import TypeAlias
 from msgspec import Struct
 
 from pigout_streaming.model.types import OPEN_TUPLE, BagType, MapType, Scalar, TupleType, Type, field_type, tuple_of
+from pigout_streaming.model.user_code import UserFolding, UserFunction
+
+FAIL_MARK = "pigout-fail: "
+"""In the text of a task's exception, what follows this is a message for the user."""
 
 
 class Expression(Struct, frozen=True, cache_hash=True, tag=True, tag_field="kind"):
@@ -117,6 +121,19 @@ class Call(Expression, frozen=True):
 
     function: str
     arguments: tuple[Expr, ...]
+    type: Type
+
+
+class UserCall(Expression, frozen=True):
+    function: UserFunction
+    arguments: tuple[Expr, ...]
+    type: Type
+
+
+class Fail(Expression, frozen=True):
+    """Fails the run with a message for the user, if a row gets this far."""
+
+    message: Expr
     type: Type
 
 
@@ -249,7 +266,7 @@ class Fold(Expression, frozen=True):
     Pig's aggregate functions are all written with `Fold` and `Count`, so rules need to know only these two.
     """
 
-    folding: Folding
+    folding: Folding | UserFolding
     bag: Expr
 
     @property
@@ -268,7 +285,7 @@ class Count(Expression, frozen=True):
 
 
 Expr: TypeAlias = (
-    Column | Item | Literal | Cast | Call
+    Column | Item | Literal | Cast | Call | UserCall | Fail
     | Arithmetic | Negate | Compare | And | Or | Not | IsNull | Conditional | Coalesce
     | GetField | MakeTuple | Splice | Tail | MakeBag | MakeMap | Lookup
     | BagFilter | BagMap | BagFlatMap | BagDistinct | BagSort | BagLimit | Fold | Count

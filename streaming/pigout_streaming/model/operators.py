@@ -10,6 +10,7 @@ from msgspec import Struct
 
 from pigout_streaming.model.expressions import Expr, Folding, tuple_type
 from pigout_streaming.model.types import BagType, Type
+from pigout_streaming.model.user_code import UserFolding
 
 
 class Operation(Struct, frozen=True, tag=True, tag_field="kind"):
@@ -40,7 +41,10 @@ class Union(Operation, frozen=True):
 
 
 class Join(Operation, frozen=True):
-    """The left input's columns, then the right's. A key with a null in it matches nothing."""
+    """The left input's columns, then the right's. A key with a null in it matches nothing.
+
+    With no keys, every row matches every other.
+    """
 
     left_keys: tuple[Expr, ...]
     right_keys: tuple[Expr, ...]
@@ -66,7 +70,7 @@ class Aggregate(Operation, frozen=True):
     """
 
     key_count: int
-    foldings: tuple[Folding, ...] = ()
+    foldings: tuple[Folding | UserFolding, ...] = ()
 
 
 class Sort(Operation, frozen=True):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import typing
 from typing import TypeAlias
 
 from msgspec import Struct
@@ -10,7 +9,8 @@ from msgspec import Struct
 from pigout_streaming.model.expressions import Expr
 from pigout_streaming.model.formats import Format
 from pigout_streaming.model.operators import Operator
-from pigout_streaming.model.types import Type
+from pigout_streaming.model.types import OPEN_TUPLE, TupleType, Type
+from pigout_streaming.model.user_code import ShippedFile
 
 
 class UserFiles(Struct, frozen=True, tag=True, tag_field="kind"):
@@ -19,6 +19,10 @@ class UserFiles(Struct, frozen=True, tag=True, tag_field="kind"):
     paths: tuple[str, ...]
     format: Format
     fields: tuple[int, ...] | None
+    gives: tuple[Type, ...] = ()
+    """As in `Layout`."""
+    schema: TupleType | None = None
+    """The relation's names and types, by position in the file."""
 
 
 class Dataset(Struct, frozen=True, tag=True, tag_field="kind"):
@@ -47,17 +51,17 @@ class Columns(Struct, frozen=True, tag=True, tag_field="kind"):
     compact: bool
 
 
-class Text(Struct, frozen=True, tag=True, tag_field="kind"):
-    """A user's format, written from bytearray columns or from one column of open tuples."""
+class UserOutput(Struct, frozen=True, tag=True, tag_field="kind"):
+    """A user's format. With no schema, it is written from one column of open tuples."""
 
     format: Format
-    compression: typing.Literal["gzip", "bz2"] | None = None
+    schema: TupleType = OPEN_TUPLE
 
 
 class Write(Struct, frozen=True):
     step: str
     folder: str
-    encoding: Columns | Text
+    encoding: Columns | UserOutput
     suffix: str = ""
     """Ends each file's name, so that several stages can write to one folder."""
 
@@ -118,3 +122,4 @@ class Stage(Struct, frozen=True):
     reducer: Program | None = None
     shuffle_ratio: float = 1.0
     """The bytes that the planner expects in the shuffle for each byte of input."""
+    shipment: tuple[ShippedFile, ...] = ()

@@ -5,11 +5,15 @@ from collections.abc import Sequence
 
 from duckdb import DuckDBPyConnection
 
-from pigout_streaming.model.expressions import Expr
+from pigout_streaming.model.expressions import Expr, Folding
+from pigout_streaming.model.types import Type
+from pigout_streaming.model.user_code import UserFolding
+from pigout_streaming.sql.folds import fold_sql
 from pigout_streaming.sql.python_calls import PythonFunctions
 from pigout_streaming.sql.scope import Scope
 from pigout_streaming.sql.traits import Traits
 from pigout_streaming.sql.translate import Translator
+from pigout_streaming.user_code.calls import user_fold_sql
 
 
 class Compiler:
@@ -19,6 +23,12 @@ class Compiler:
         self._python = PythonFunctions(connection)
         self.warnings: Counter[str] = self._python.warnings
         """How often each warning has come up while the SQL ran."""
+
+    def fold(self, folding: Folding | UserFolding, column: str, type_: Type) -> str:
+        """The SQL aggregate of a column, of the column's own type."""
+        if isinstance(folding, UserFolding):
+            return user_fold_sql(folding, f"list({column})", type_, self._python)
+        return fold_sql(folding, column, type_)
 
     def select(self, values: Sequence[Expr], source: str) -> str:
         """A SELECT of `values` as columns c0, c1, ... over the columns c0, c1, ... of `source`, in its row order."""

@@ -51,7 +51,9 @@ def _own_traits(expression: e.Expr) -> Trait:
             return Trait.READS_ITEM
         case e.Call(function) if builtins.is_volatile(function):
             return Trait.VOLATILE
-        case e.Call() | e.Arithmetic("%"):
+        case e.UserCall(function) if function.volatile:
+            return Trait.VOLATILE | Trait.FALLIBLE
+        case e.Call() | e.UserCall() | e.Fail() | e.Arithmetic("%"):
             return Trait.FALLIBLE
     return Trait(0)
 

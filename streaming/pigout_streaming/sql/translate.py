@@ -10,6 +10,7 @@ from pigout_streaming import builtins
 from pigout_streaming.model import expressions as e
 from pigout_streaming.model.traversal import children
 from pigout_streaming.model.types import OPEN_TUPLE, BagType, MapType, Scalar, TupleType, alike
+from pigout_streaming.model.user_code import UserFolding
 from pigout_streaming.sql.arithmetic import arithmetic, is_widening, negated, remainder
 from pigout_streaming.sql.bags import SortKey, count_distinct, distinct_bag, sort_bag
 from pigout_streaming.sql.casts import cast, cast_fields
@@ -22,6 +23,7 @@ from pigout_streaming.sql.scope import Scope
 from pigout_streaming.sql.traits import Trait, Traits, is_cheap
 from pigout_streaming.sql.tuples import get_field, make_tuple
 from pigout_streaming.sql.types import sql_type
+from pigout_streaming.user_code.calls import user_call_sql, user_fold_sql
 
 # Longer SQL is given a name, which keeps nesting below DuckDB's limit on the depth of an expression.
 _LONGEST = 2000
@@ -72,6 +74,10 @@ class Translator:
             case e.Call(_, arguments, type_):
                 call = builtins.call_sql(expression, [self.reference(each) for each in arguments], self.scope.python)
                 return f"CAST({call} AS {sql_type(type_)})"
+            case e.UserCall(_, arguments):
+                return user_call_sql(expression, [self.reference(each) for each in arguments], self.scope.python)
+            case e.Fail(message, type_):
+                return f"CAST(error(concat({text_literal(e.FAIL_MARK)}, {self.sql(message)})) AS {sql_type(type_)})"
             case e.Arithmetic("%", left, right):
                 return remainder(self.reference(left), self.reference(right))
             case e.Arithmetic(operator, left, right):
@@ -126,6 +132,8 @@ class Translator:
             case e.Fold(folding, bag):
                 item_type = e.bag_type(bag).item
                 firsts = self.scope.each(self._partial(bag, {0: None}), lambda _, each: get_field(each, item_type, 0))
+                if isinstance(folding, UserFolding):
+                    return user_fold_sql(folding, firsts, expression.type, self.scope.python)
                 return fold_list(self.scope, folding, firsts, expression.type)
             case e.Count(e.BagDistinct(bag)):
                 return count_distinct(self.scope, self.sql(bag), e.bag_type(bag).item)

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import pyarrow as pa
 
 from pigout_streaming.files.interface import FileSystem
-from pigout_streaming.formats import columns, pig_storage
-from pigout_streaming.formats.lines import line_chunks
+from pigout_streaming.formats import columns, dispatch
+from pigout_streaming.formats.contract import BadFile, Reading
 from pigout_streaming.model.stage import Dataset, UserFiles
 from pigout_streaming.task.job import Split, TaskError, failure_of
 from pigout_streaming.task.queries import column_names
+from pigout_streaming.task.warnings import Warnings
 
 BATCH_BYTES = 32 << 20
 _BATCH_ROWS = 2 << 20
@@ -22,13 +23,15 @@ class Batch:
     files: tuple[str, ...]
 
 
-def batches(files: FileSystem, source: UserFiles | Dataset, splits: Iterable[Split]) -> Iterator[Batch]:
+def batches(
+    files: FileSystem, source: UserFiles | Dataset, splits: Iterable[Split], warnings: Warnings
+) -> Iterator[Batch]:
     """Only the fields in use count toward a batch's size, so the fewer they are, the more one combiner sees."""
     tables: list[pa.Table] = []
     paths: dict[str, None] = {}
     size = rows = 0
     for split in splits:
-        for table in read_split(files, source, split):
+        for table in read_split(files, source, split, warnings):
             tables.append(table)
             paths[split.path] = None
             size, rows = size + table.nbytes, rows + table.num_rows
@@ -39,14 +42,13 @@ def batches(files: FileSystem, source: UserFiles | Dataset, splits: Iterable[Spl
         yield Batch(pa.concat_tables(tables), tuple(paths))
 
 
-def read_split(files: FileSystem, source: UserFiles | Dataset, split: Split) -> Iterator[pa.Table]:
+def read_split(files: FileSystem, source: UserFiles | Dataset, split: Split, warnings: Warnings) -> Iterator[pa.Table]:
     try:
         with files.open(split.path) as file:
             if isinstance(source, Dataset):
                 yield from (rows for rows, _ in columns.row_groups(file, split.start, split.end))
                 return
-            for chunk in line_chunks(file, split.path, split.start, split.end):
-                arrays = pig_storage.parse(chunk, source.format.separator, source.fields)
-                yield pa.table(arrays, names=column_names(len(arrays)))
-    except (OSError, UnicodeError, pa.ArrowException) as error:
+            for rows in dispatch.read(Reading(files, file, split.path, split.start, split.end, source, warnings.add)):
+                yield rows.rename_columns(column_names(rows.num_columns))
+    except (BadFile, OSError, UnicodeError, pa.ArrowException) as error:
         raise TaskError(failure_of(error, (split.path,))) from error

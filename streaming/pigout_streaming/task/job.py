@@ -6,6 +6,8 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from pigout_streaming.files.storage import Storage
+from pigout_streaming.formats.contract import BadFile
+from pigout_streaming.model.expressions import FAIL_MARK
 from pigout_streaming.model.stage import Channel, Stage, ToOne
 
 ATTEMPTS_FOLDER = "_attempts"
@@ -100,7 +102,9 @@ class TaskError(Exception):
 def failure_of(error: BaseException, files: tuple[str, ...] = ()) -> TaskFailure:
     if isinstance(error, TaskError):
         return error.failure
-    cause = str(error) if isinstance(error, OSError) else f"{type(error).__name__}: {error}"
-    if "Out of Memory Error" in cause:
+    cause = str(error) if isinstance(error, OSError | BadFile) else f"{type(error).__name__}: {error}"
+    if FAIL_MARK in cause:
+        cause = cause.partition(FAIL_MARK)[2]
+    elif "Out of Memory Error" in cause:
         cause = "it ran out of memory, most likely for one very large bag; raise the site's `task_memory`"
     return TaskFailure(cause, files, "".join(traceback.format_exception(error)), may_pass=isinstance(error, OSError))

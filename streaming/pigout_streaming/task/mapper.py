@@ -12,24 +12,31 @@ from pigout_streaming.task.job import Job, MapWork, TaskError, TaskResult, failu
 from pigout_streaming.task.kernel import Database, kernel_for
 from pigout_streaming.task.parts import PartWriter
 from pigout_streaming.task.shuffle import ShuffleWriter
+from pigout_streaming.task.warnings import Warnings
 from pigout_streaming.task.wire import Emit
+from pigout_streaming.user_code.shipment import unpacked
 
 
 def run_mapper(job: Job, work: MapWork, attempt: str, database: Database, emit: Emit) -> TaskResult:
-    files = connect(job.storage)
+    with unpacked(job.stage.shipment):
+        return _run(job, work, attempt, database, emit)
+
+
+def _run(job: Job, work: MapWork, attempt: str, database: Database, emit: Emit) -> TaskResult:
+    files, warnings = connect(job.storage), Warnings()
     mapper = job.stage.mappers[work.mapper]
     program = mapper.program
-    writers = [PartWriter(files, write, f"m-{work.number:05}", attempt) for write in program.writes]
+    writers = [PartWriter(files, write, f"m-{work.number:05}", attempt, warnings) for write in program.writes]
     senders = [ShuffleWriter(job, send.channel, work.number, database, emit) for send in program.sends]
     sinks: list[PartWriter | ShuffleWriter] = [*writers, *senders]
     wanted = [write.step for write in program.writes] + [send.step for send in program.sends]
     for position, rows in map_batches(
-        job, mapper, files, database, batches(files, mapper.input.source, work.splits), wanted
+        job, mapper, files, database, batches(files, mapper.input.source, work.splits, warnings), wanted
     ):
         sinks[position].add(rows)
     for sender in senders:
         sender.finish()
-    return TaskResult(tuple(filter(None, (writer.finish() for writer in writers))), database.take_warnings())
+    return warnings.result(tuple(part for writer in writers for part in writer.finish()), database.take_warnings())
 
 
 def map_batches(
@@ -41,7 +48,7 @@ def map_batches(
         for side in job.stage.side_inputs:
             if side.name in used:
                 kernel.append(side.name, side.types, None)
-                for batch in batches(files, side.source, job.side_splits[side.name]):
+                for batch in batches(files, side.source, job.side_splits[side.name], Warnings()):
                     kernel.append(side.name, side.types, batch.rows)
         for batch in source:
             try:

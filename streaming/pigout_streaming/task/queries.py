@@ -20,7 +20,6 @@ from pigout_streaming.model.operators import (
 )
 from pigout_streaming.model.types import Scalar, Type
 from pigout_streaming.sql.compiler import Compiler
-from pigout_streaming.sql.folds import fold_sql
 from pigout_streaming.sql.keys import key_terms, value_terms
 from pigout_streaming.sql.types import sql_type
 
@@ -72,7 +71,7 @@ def query(operator: Operator, inputs: Sequence[Table], compiler: Compiler) -> st
         case Aggregate(key_count, foldings):
             terms = terms_of(source.types[:key_count])
             keys = [_group_key(name, terms) for name in names[:key_count]]
-            folds = map(fold_sql, foldings, names[key_count:], source.types[key_count:])
+            folds = map(compiler.fold, foldings, names[key_count:], source.types[key_count:])
             return f"SELECT {_named([*keys, *folds])} FROM {source.name} AS s GROUP BY {', '.join(terms)}"
         case Sort(keys_, descending, limit):
             order = ", ".join(map(" ".join, ordering([key.type for key in keys_], descending, len(names))))
@@ -102,7 +101,7 @@ def _join(join: Join, left: Table, right: Table, compiler: Compiler) -> str:
         sides.append(f"{_extended(table, parts, compiler)} AS {alias}")
         terms.append(terms_of([part.type for part in parts], len(table.types), f"{alias}."))
         values += [f"{alias}.{name}" for name in column_names(len(table.types))]
-    condition = " AND ".join(f"({one}) = ({other})" for one, other in zip(*terms, strict=True))
+    condition = " AND ".join(f"({one}) = ({other})" for one, other in zip(*terms, strict=True)) or "true"
     order = ""
     if join.hint == "replicated":  # Pig streams the left side, so a sorted one stays sorted.
         sides[0], order = f"(SELECT *, row_number() OVER () AS place FROM {sides[0]}) AS l", " ORDER BY l.place"

@@ -10,18 +10,20 @@ from pigout_streaming.task import wire
 from pigout_streaming.task.job import Job, TaskResult
 from pigout_streaming.task.kernel import Database, Kernel, kernel_for
 from pigout_streaming.task.parts import PartWriter
+from pigout_streaming.task.warnings import Warnings
+from pigout_streaming.user_code.shipment import unpacked
 
 
 def run_reducer(job: Job, number: int, attempt: str, database: Database, records: Iterable[wire.Record]) -> TaskResult:
     program = job.stage.reducer
     assert program is not None
-    files = connect(job.storage)
-    writers = [PartWriter(files, write, f"r-{number:05}", attempt) for write in program.writes]
-    with kernel_for(database, program.steps) as kernel:
+    files, warnings = connect(job.storage), Warnings()
+    with unpacked(job.stage.shipment), kernel_for(database, program.steps) as kernel:
+        writers = [PartWriter(files, write, f"r-{number:05}", attempt, warnings) for write in program.writes]
         _gather(kernel, job.stage.channels, records, job.memory // 4)
         for position, rows in kernel.results([write.step for write in program.writes]):
             writers[position].add(rows)
-    return TaskResult(tuple(filter(None, (writer.finish() for writer in writers))), database.take_warnings())
+        return warnings.result(tuple(part for writer in writers for part in writer.finish()), database.take_warnings())
 
 
 def _gather(kernel: Kernel, channels: Sequence[Channel], records: Iterable[wire.Record], most_held: int) -> None:

@@ -4,13 +4,15 @@ from pigout_streaming.files import connect
 from pigout_streaming.files.interface import FileSystem
 from pigout_streaming.formats import columns
 from pigout_streaming.formats.compression import USUAL_RATIO, codec_of
-from pigout_streaming.formats.lines import CHUNK_BYTES
+from pigout_streaming.formats.text.lines import CHUNK_BYTES
 from pigout_streaming.model.stage import ByRange, Dataset, UserFiles
 from pigout_streaming.task.inputs import Batch, batches, read_split
 from pigout_streaming.task.job import Job, MapWork, Sample, Split
 from pigout_streaming.task.kernel import Database
 from pigout_streaming.task.mapper import map_batches
 from pigout_streaming.task.partitioners import sort_key
+from pigout_streaming.task.warnings import Warnings
+from pigout_streaming.user_code.shipment import unpacked
 
 _WINDOWS = 32
 _WINDOW_BYTES = 64 << 10
@@ -20,6 +22,11 @@ _KEY_BYTES = 256
 
 
 def run_sampler(job: Job, work: MapWork, database: Database) -> Sample:
+    with unpacked(job.stage.shipment):
+        return _sample(job, work, database)
+
+
+def _sample(job: Job, work: MapWork, database: Database) -> Sample:
     files = connect(job.storage)
     mapper = job.stage.mappers[work.mapper]
     partitionings = ((send, job.stage.channels[send.channel].partitioning) for send in mapper.program.sends)
@@ -47,11 +54,11 @@ def _some_rows(files: FileSystem, source: UserFiles | Dataset, work: MapWork) ->
                 return [Batch(rows, (largest.path,))], size / work.size
         return [], 1.0
     if codec_of(largest.path):
-        for rows in read_split(files, source, largest):
+        for rows in read_split(files, source, largest, Warnings()):
             return [Batch(rows, (largest.path,))], min(1.0, CHUNK_BYTES / (USUAL_RATIO * work.size))
         return [], 1.0
     windows = _windows(work)
-    return list(batches(files, source, windows)), sum(window.size for window in windows) / work.size
+    return list(batches(files, source, windows, Warnings())), sum(window.size for window in windows) / work.size
 
 
 def _windows(work: MapWork) -> list[Split]:

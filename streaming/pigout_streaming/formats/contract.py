@@ -1,0 +1,55 @@
+"""What a task exchanges with a format."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, BinaryIO, Protocol
+
+from pigout_streaming.files.interface import FileSystem
+from pigout_streaming.model.stage import UserFiles
+from pigout_streaming.model.types import TupleType
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+class BadFile(Exception):
+    """A file is not what its loader reads, or a value cannot be stored. The message says why, and what to do."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A split to read. Each record belongs to exactly one split of its file, however the file is cut.
+
+    The reader gives tables with a column for each of `source.fields`, or with one column of open tuples.
+    """
+
+    files: FileSystem
+    file: BinaryIO
+    path: str
+    start: int
+    end: int
+    source: UserFiles
+    warn: Callable[[str, int], None]
+    """Counts some occurrences of a warning."""
+
+
+@dataclass(frozen=True)
+class Writing:
+    """One task's share of an output."""
+
+    schema: TupleType
+    part: str
+    """What tells this task's files from the others', such as `m-00003`."""
+    create: Callable[[str], BinaryIO]
+    """Opens a file by its path within the output folder. The task closes and commits it."""
+    warn: Callable[[str, int], None]
+
+
+class RowWriter(Protocol):
+    def add(self, rows: pa.Table) -> None: ...
+
+    def finish(self) -> None:
+        """Called also when there were no rows."""
+        ...
