@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from enum import StrEnum
 from typing import TypeAlias
 
@@ -52,6 +53,8 @@ Type: TypeAlias = Scalar | TupleType | BagType | MapType
 OPEN_TUPLE = TupleType(None)
 NUMBERS = (Scalar.INT, Scalar.LONG, Scalar.FLOAT, Scalar.DOUBLE)
 """From the narrowest to the widest."""
+BIG_NUMBERS = (Scalar.BIGINTEGER, Scalar.BIGDECIMAL)
+"""Java's numbers of unlimited precision, which Pig counts as wider still."""
 
 
 def tuple_of(*types: Type) -> TupleType:
@@ -76,3 +79,13 @@ def unnamed(type_: Type) -> Type:
 
 def alike(one: Type, other: Type) -> bool:
     return unnamed(one) == unnamed(other)
+
+
+def holds(type_: Type, scalars: Collection[Scalar]) -> bool:
+    """Whether the type is one of these, or has one anywhere inside."""
+    match type_:
+        case TupleType(fields):
+            return Scalar.BYTEARRAY in scalars if fields is None else any(holds(each.type, scalars) for each in fields)
+        case BagType(inner) | MapType(inner):
+            return holds(inner, scalars)
+    return type_ in scalars

@@ -8,6 +8,8 @@ _SCALARS = {
     Scalar.LONG: "BIGINT",
     Scalar.FLOAT: "FLOAT",
     Scalar.DOUBLE: "DOUBLE",
+    Scalar.BIGINTEGER: "VARCHAR",
+    Scalar.BIGDECIMAL: "VARCHAR",
     Scalar.DATETIME: "STRUCT(millis BIGINT, utc_offset INTEGER, zone VARCHAR)",
     Scalar.CHARARRAY: "VARCHAR",
     Scalar.BYTEARRAY: "BLOB",
