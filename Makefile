@@ -11,7 +11,7 @@ COMPILE := $(BIN)/python -m compileall -q hooks streaming runtime
 BUILD_IMAGE := docker/engine use $(BIN)/python -m tools.cluster.image
 CLUSTER_TESTS := $(BIN)/pytest --quiet -m cluster $(TEST_OPTIONS)
 
-.PHONY: help demo demo-flights test lint pig-test install-test bench cluster-bench cluster-demo cluster-test cluster-down
+.PHONY: help demo demo-flights test lint pig-test differential install-test bench cluster-bench cluster-demo cluster-test cluster-down
 # Two runs of pip must not share a virtual environment at one time.
 .NOTPARALLEL:
 
@@ -38,6 +38,9 @@ lint: $(VENV)/.dev ## Check style, types and the direction of imports
 
 pig-test: $(VENV)/.dev $(VENV)/.flights ## Compare answers with a live Apache Pig (needs Java and Maven)
 	$(BIN)/pytest --quiet -m pig
+
+differential: $(VENV)/.dev ## Compare 2,000 random scripts with Apache Pig; takes about half an hour
+	$(BIN)/python -m tests.differential
 
 install-test: $(VENV)/.dev $(VENV)/.flights ## Install from a wheel and from git, and run the examples
 	$(BIN)/pytest --quiet -m install

@@ -18,38 +18,53 @@ CONSTANTS = {
 # `<type>` stands for any expression of that type, and `<a|b>` for one of either.
 FORMS = {
     "int": [
-        "(<int> + <int>)", "(<int> - <int|bytearray>)", "(<int> * <int>)", "(<int> / <int>)", "(<int> % 3)", "(-(<int> + 1))",
-        "(int)<long|float|double|chararray|bytearray>", "INDEXOF(<chararray>, 'a')", "LAST_INDEX_OF(<chararray>, 's')",
-        "ROUND(<float>)", "GetYear(<datetime>)", "GetHour(<datetime>)", "GetWeek(<datetime>)", "GetDay(<datetime>)",
-        "(int)<map>#'a'",
+        "(<int> + <int>)", "(<int> - <int|bytearray>)", "(<int> * <int>)", "(<int> / <int>)", "(<int> % 3)",
+        "(-(<int> + 1))", "(int)<long|float|double|chararray|bytearray>", "INDEXOF(<chararray>, 'a')",
+        "LAST_INDEX_OF(<chararray>, 's')", "ROUND(<float>)", "GetYear(<datetime>)", "GetHour(<datetime>)",
+        "GetWeek(<datetime>)", "GetDay(<datetime>)", "(int)<map>#'a'",
     ],
     "long": [
-        "(<long> + <int|long>)", "(<int> - <long>)", "(<long> * <long|bytearray>)", "(<long> / <int|long>)", "(<long> % 7)",
-        "(long)<int|double|chararray|bytearray|biginteger>", "SIZE(<chararray|bytearray|tuple|bag|map>)", "ROUND(<double>)",
-        "ToMilliSeconds(<datetime>)", "DaysBetween(<datetime>, <datetime>)", "MonthsBetween(<datetime>, <datetime>)",
-        "ToUnixTime(<datetime>)", "COUNT(<bag>)",
+        "(<long> + <int|long>)", "(<int> - <long>)", "(<long> * <long|bytearray>)", "(<long> / <int|long>)",
+        "(<long> % 7)", "(long)<int|double|chararray|bytearray|biginteger>",
+        "SIZE(<chararray|bytearray|tuple|bag|map>)", "ROUND(<double>)", "ToMilliSeconds(<datetime>)",
+        "DaysBetween(<datetime>, <datetime>)", "MonthsBetween(<datetime>, <datetime>)", "ToUnixTime(<datetime>)",
+        "COUNT(<bag>)",
     ],
-    "float": ["(<float> + <int|float>)", "(<float> * <long|float>)", "(<float> / <float>)", "(float)<int|double|bytearray>"],
+    "float": [
+        "(<float> + <int|float>)", "(<float> * <long|float>)", "(<float> / <float>)", "(float)<int|double|bytearray>",
+    ],
     "double": [
         "(<double> + <int|long|float|double>)", "(<int|double> - <double>)", "(<double> * <double|bytearray>)",
         "(<int|double> / <double>)", "(double)<int|long|float|chararray|bytearray|bigdecimal>", "FLOOR(<double>)",
         "CEIL(<float|double>)", "SQRT(<double|int>)", "(-(<double> + 0.0))",
     ],
-    "biginteger": ["(<biginteger> + <biginteger>)", "(<biginteger> * <biginteger>)", "(biginteger)<int|long>", "(<biginteger> - <biginteger>)"],
-    "bigdecimal": ["(<bigdecimal> + <bigdecimal>)", "(<bigdecimal> * <bigdecimal>)", "(bigdecimal)<int|long|biginteger>"],
-    "chararray": [
-        "UPPER(<chararray>)", "LOWER(<chararray>)", "TRIM(<chararray>)", "LTRIM(<chararray>)", "CONCAT(<chararray>, <chararray>)",
-        "CONCAT(<chararray>, '-', <chararray>)", "REPLACE(<chararray>, '[aeiou]+', '_')", "REPLACE(<chararray>, '(s)(h)', '\\$2\\$1')",
-        "REGEX_EXTRACT(<chararray>, '([a-z]+)', 1)", "(chararray)<int|long|float|double|boolean|bytearray|bigdecimal|datetime>",
-        "SUBSTRING((chararray)<int|long>, 1, 3)", "SPRINTF('%s/%d', <chararray>, <int>)", "ToString(<datetime>, 'yyyy-MM-dd HH:mm EEE')",
-        "(chararray)<map>#'b'",
+    "biginteger": [
+        "(<biginteger> + <biginteger>)", "(<biginteger> * <biginteger>)", "(biginteger)<int|long>",
+        "(<biginteger> - <biginteger>)",
     ],
-    "boolean": ["(<condition> ? true : false)", "STARTSWITH(<chararray>, 'a')", "(boolean)<chararray|bytearray>"],
-    "datetime": ["AddDuration(<datetime>, 'P1M')", "SubtractDuration(<datetime>, 'P1Y2DT3H')", "ToDate((long)<int> * 1000L)"],
+    "bigdecimal": [
+        "(<bigdecimal> + <bigdecimal>)", "(<bigdecimal> * <bigdecimal>)", "(bigdecimal)<int|long|biginteger>",
+    ],
+    "chararray": [
+        "UPPER(<chararray>)", "LOWER(<chararray>)", "TRIM(<chararray>)", "LTRIM(<chararray>)",
+        "CONCAT(<chararray>, <chararray>)", "CONCAT(<chararray>, '-', <chararray>)",
+        "REPLACE(<chararray>, '[aeiou]+', '_')", "REPLACE(<chararray>, '(s)(h)', '\\$2\\$1')",
+        "REGEX_EXTRACT(<chararray>, '([a-z]+)', 1)",
+        "(chararray)<int|long|float|double|boolean|bytearray|bigdecimal|datetime>",
+        "SUBSTRING((chararray)<int|long>, 1, 3)", "SPRINTF('%s/%d', <chararray>, <int>)",
+        "ToString(<datetime>, 'yyyy-MM-dd HH:mm EEE')", "(chararray)<map>#'b'",
+    ],
+    "boolean": [
+        "(<condition> ? true : false)", "STARTSWITH(<chararray>, 'a')", "(boolean)<chararray|bytearray>",
+    ],
+    "datetime": [
+        "AddDuration(<datetime>, 'P1M')", "SubtractDuration(<datetime>, 'P1Y2DT3H')", "ToDate((long)<int> * 1000L)",
+    ],
     "condition": [
         "(<condition> AND <condition>)", "(<condition> OR <condition>)", "(NOT <condition>)",
-        "<chararray> MATCHES '.*[a-e].*'", "<chararray> MATCHES '(?i)a\\\\w+'", "<int> IN (1, 2, 7)", "<chararray> IN ('ash', 'elm')",
-        "<boolean> == true", "<bytearray> > 1", "<bytearray> == 'ash'", "<int|long> < <double|long>", "SIZE(<bag|map>) > 0",
+        "<chararray> MATCHES '.*[a-e].*'", "<chararray> MATCHES '(?i)a\\\\w+'", "<int> IN (1, 2, 7)",
+        "<chararray> IN ('ash', 'elm')", "<boolean> == true", "<bytearray> > 1", "<bytearray> == 'ash'",
+        "<int|long> < <double|long>", "SIZE(<bag|map>) > 0",
     ],
 }  # fmt: skip
 _HOLE = re.compile(r"<([a-z|]+)>")
