@@ -72,3 +72,7 @@ class SourceError(UsageError):
         super().__init__(f"{span.source.name}:{span.line}:{span.column}: {message}\n{span.excerpt()}")
         self.message = message
         self.span = span
+
+    def followed_by(self, other: "SourceError") -> "SourceError":
+        self.args = (f"{self}\n{other}",)
+        return self

@@ -22,7 +22,7 @@ def locate(path):
     return Location(site, f"/{rest}")
 
 
-SITES = SimpleNamespace(locate=locate, layout=lambda site, paths, file_format: Layout(file_format))
+SITES = SimpleNamespace(properties={}, locate=locate, layout=lambda site, paths, file_format: Layout(file_format))
 
 
 @pytest.fixture(scope="session")

@@ -69,6 +69,8 @@ class StageDone(Message, frozen=True):
     job: str | None = None
     counters: dict[str, int] = {}
     log: str = ""
+    places: dict[str, str] = {}
+    """For a warning's message, the first `file:line` that gave it."""
 
 
 class CommitOutputs(Message, frozen=True):

@@ -11,8 +11,8 @@ from pigout.coordinator.survey import survey
 from pigout.federation.sites import Federation
 from pigout.latin import parse
 from pigout.latin.parameters import Parameters
-from pigout.plan.bind import bind
 from pigout.plan.nodes import Node
+from pigout.plan.settings import job_properties
 from pigout.rules.driver import Plan, rewrites
 from pigout.source import Source
 from pigout.stages.build import build_run_plan
@@ -35,7 +35,10 @@ class Planned:
 
 
 def plan_run(submission: Submission, federation: Federation, agents: Agents) -> Planned:
-    script = bind(parse(submission.script, submission.parameters), SiteEnvironment(federation, agents))
+    tree = parse(submission.script, submission.parameters)
+    environment = SiteEnvironment(federation, agents, job_properties(tree))
+    script = environment.bind(tree)
+    environment.check_inputs(script)
     history = (("as written", script.outputs), *rewrites(script.outputs, submission.rules_off))
     plan = history[-1][1]
     found = survey(plan, agents, federation.default_site, submission.overwrite)

@@ -16,11 +16,6 @@ _HADOOP_NAMES = {
     "mapred.reduce.tasks": DEFAULT_PARALLEL,
     "mapreduce.job.reduces": DEFAULT_PARALLEL,
 }
-_CHANGE_THE_FILES = frozenset(
-    {"textinputformat.record.delimiter", "mapreduce.output.basename", "pig.default.load.func", "pig.default.store.func"}
-    | {"output.compression.enabled", "mapred.output.compress", "mapreduce.output.fileoutputformat.compress"}
-)
-"""Passing these on to Hadoop would do nothing, where in Pig they change what is read or written."""
 
 
 def job_properties(statements: Iterable[syntax.Statement]) -> dict[str, str]:
@@ -31,8 +26,6 @@ def job_properties(statements: Iterable[syntax.Statement]) -> dict[str, str]:
             name = _HADOOP_NAMES.get(written, written)
             if not re.fullmatch(r"[^\s=]+", name):
                 raise SourceError("write `SET name value;`, with no `=`", statement.name.span)
-            if name in _CHANGE_THE_FILES and value.lower() != "false":
-                raise SourceError(f"setting `{name}` is not supported yet", statement.name.span)
             if name == DEFAULT_PARALLEL and not re.fullmatch(r"-1|[0-9]{1,5}", value):
                 raise SourceError(f"`{written}` must be a number of reducers", statement.value.span)
             properties[name] = value.upper() if name == "mapreduce.job.priority" else value

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from pigout.errors import RunError
 
-PROTOCOL = 1
+PROTOCOL = 2
 """Raise this with any change to a message, or to a type that one holds."""
 
 _MOST_PLAIN_BYTES = 64_000_000

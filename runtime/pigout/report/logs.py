@@ -49,7 +49,8 @@ def _details(each: StepState) -> Iterator[str]:
     match each.outcome:
         case StageDone() as done:
             yield from _section("Counters", list(table([(name, f"{n:,}") for name, n in done.counters.items()])))
-            yield from _section("Warnings", list(table([(text, f"{n:,}") for text, n in done.warnings.items()])))
+            warnings = [(text, f"{n:,}", done.places.get(text, "")) for text, n in done.warnings.items()]
+            yield from _section("Warnings", list(table(warnings)))
             yield from _section("Log", _lines(done.log))
         case Failed() as failure:
             yield from _section("Cause", _lines(failure.message) if each.state == "failed" else [])

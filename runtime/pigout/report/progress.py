@@ -45,7 +45,8 @@ def stage_text(done: StageDone) -> str:
 
 def closing_lines(report: Mapping[str, Any], federated: bool) -> Iterator[str]:
     for warning in report["warnings"]:
-        yield f"warning: {one_line(warning['message'])} ({counted(warning['count'], 'time')})"
+        first = f", first at {one_line(warning['first'])}" if warning["first"] else ""
+        yield f"warning: {one_line(warning['message'])} ({counted(warning['count'], 'time')}{first})"
     for output in report["outputs"]:
         yield f"Stored {counted(output['rows'], 'row')} in {one_line(output['uri' if federated else 'path'])}"
     if federated and report["state"] == "succeeded":

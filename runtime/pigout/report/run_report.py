@@ -17,8 +17,12 @@ def run_report(machine: RunMachine, seconds: float, more_warnings: Sequence[str]
     plan, attempts = machine.plan, machine.attempts
     finished = {work: done for work in machine.work if isinstance(done := _outcome(machine, work), StageDone)}
     warnings = Counter(more_warnings)
-    for done in finished.values():
+    firsts: dict[str, str] = {}
+    has_sites = len({work.site for work in plan.work}) > 1
+    for name, done in finished.items():
         warnings.update(done.warnings)
+        for message, place in done.places.items():
+            firsts.setdefault(message, str(Location(machine.work[name].site, place)) if has_sites else place)
     transfers = [_transfer(work, attempts[work.id]) for work in plan.transfers if work.id in attempts]
     outputs = []
     for commit in plan.commits:
@@ -46,7 +50,10 @@ def run_report(machine: RunMachine, seconds: float, more_warnings: Sequence[str]
         "stages": [_stage(work, attempts[work.id]) for work in plan.stages if work.id in attempts],
         "transfers": transfers,
         "outputs": outputs,
-        "warnings": [{"message": message, "count": count} for message, count in warnings.most_common()],
+        "warnings": [
+            {"message": message, "count": count, "first": firsts.get(message)}
+            for message, count in warnings.most_common()
+        ],
     }
 
 

@@ -1,0 +1,31 @@
+"""Walks and rewrites syntax trees."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from pigout.latin.syntax import Syntax
+
+T = TypeVar("T")
+
+
+def descendants(root: Syntax | tuple[object, ...]) -> Iterator[Syntax]:
+    """Every node, each before its parts, in the order of the text."""
+    pending: list[object] = [root]
+    while pending:
+        if isinstance(each := pending.pop(), Syntax):
+            yield each
+            pending += reversed(vars(each).values())
+        elif isinstance(each, tuple):
+            pending += reversed(each)
+
+
+def rewritten(root: T, change: Callable[[Syntax], Syntax | None]) -> T:
+    """`change` gives what replaces a node, or None to keep it and look at its parts."""
+    result: Any = root
+    if isinstance(root, tuple):
+        result = tuple([rewritten(each, change) for each in root])
+    elif isinstance(root, Syntax):
+        result = change(root) or replace(root, **{name: rewritten(part, change) for name, part in vars(root).items()})
+    same_kind: T = result
+    return same_kind
