@@ -12,6 +12,7 @@ from typing import Any
 import pyarrow as pa
 
 from pigout_streaming.model.types import BIG_NUMBERS, BagType, MapType, Scalar, TupleType, Type, holds
+from pigout_streaming.sql.java_big import big_text as big_text
 
 _ARROW_SCALARS = {
     Scalar.BOOLEAN: pa.bool_(),
@@ -70,12 +71,6 @@ def python_values(column: pa.ChunkedArray, type_: Type) -> list[Any]:
     if isinstance(type_, Scalar) and type_ not in _CONVERTED:
         return values
     return [_python_value(value, type_) for value in values]
-
-
-def big_text(number: int | Decimal) -> str:
-    """Java's text for a big number. It has no negative zero, and no limit on digits as `str(int)` has."""
-    exact = Decimal(number)
-    return str(exact or exact.copy_abs()).upper()
 
 
 def instant_of(moment: datetime | Instant) -> Instant:

@@ -4,7 +4,7 @@ import pytest
 
 from pigout_streaming.sql.compiler import Compiler
 from pigout_streaming.sql.types import sql_type
-from pigout_streaming.values import arrow_type, python_values
+from pigout_streaming.values import arrow_values, python_values
 
 
 class Kernel:
@@ -16,7 +16,7 @@ class Kernel:
 
     def load(self, *columns):
         """Each column is a type and its values."""
-        arrays = {f"c{at}": pa.array(values, arrow_type(type_)) for at, (type_, values) in enumerate(columns)}
+        arrays = {f"c{at}": arrow_values(values, type_) for at, (type_, values) in enumerate(columns)}
         self.connection.register("input", pa.table(arrays))
 
     def select(self, expressions, *columns):

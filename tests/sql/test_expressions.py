@@ -4,6 +4,8 @@ import itertools
 import math
 import operator
 import random
+from datetime import datetime
+from decimal import Decimal
 
 import duckdb
 import pytest
@@ -11,15 +13,20 @@ import pytest
 from pigout_streaming import builtins
 from pigout_streaming.model import expressions as e
 from pigout_streaming.model.types import OPEN_TUPLE, BagType, MapType, Scalar, tuple_of
-from pigout_streaming.sql.folds import fold_sql
 from pigout_streaming.sql.keys import key_terms
 from pigout_streaming.sql.python_calls import PythonFunctions
 
-BOOLEAN, INT, LONG, FLOAT, DOUBLE, TEXT, BYTES = Scalar
+BOOLEAN, INT, LONG, FLOAT, DOUBLE, BIGINTEGER, BIGDECIMAL, DATETIME, TEXT, BYTES = Scalar
 X, ZERO = e.Column(0, INT), e.Literal("0", INT)
 ASCENDING = {
     DOUBLE: [-math.inf, -1.5, -0.0, 0.0, 2.0, math.inf, math.nan],
     TEXT: ["", "a", "é", "🙂", "\U0010ffff", "\U0010ffff\ue000", "\ue000", "～"],
+    BIGINTEGER: [-(10**400), -(10**30) - 1, -(10**30), -21, -20, -3, 0, 9, 10, 10**30, 10**30 + 1, 10**400],
+    BIGDECIMAL: [
+        *map(Decimal, ["-1E+400", "-12.5", "-12", "-1.2", "-0.05", "-1E-400", "0.00", "1.5E-7", "0.000001", "0.5"]),
+        *map(Decimal, ["1", "1.000000000000000000000001", "1.1", "10", "2E+3", "2000.5", "1E+400", "1.1E+400"]),
+    ],
+    DATETIME: [*map(datetime.fromisoformat, ["1969-12-31T00:00Z", "2020-01-01T09:00+09:00", "2020-01-01T01:00Z"])],
     BYTES: [b"", b"a", b"\xff"],
     tuple_of(INT, DOUBLE): [(None, None), (None, 1.0), (1, None), (1, -0.0), (1, 0.0)],
     OPEN_TUPLE: [(None,), (b"z",), (b"a", None), (b"a", b"a")],
@@ -52,8 +59,7 @@ def test_reals_divide_and_narrow_as_in_pig(kernel):
     single = e.Cast(x, FLOAT)
     values = [e.Cast(x, INT), e.Cast(e.Cast(x, LONG), INT), single, e.Arithmetic("/", single, single)]
     assert repr(kernel.select(values, (DOUBLE, [-2.5, 1e300, math.nan, -0.0, None]))) == (
-        "[[-2, 2147483647, 0, 0, None], [-2, -1, 0, 0, None], [-2.5, inf, nan, -0.0, None], "
-        "[1.0, nan, nan, None, None]]"
+        "[[-2, 2147483647, 0, 0, None], [-2, -1, 0, 0, None], [-2.5, inf, nan, -0.0, None], [1.0, nan, nan, nan, None]]"
     )
 
 
@@ -110,7 +116,7 @@ def test_bags_and_columns_fold_alike(kernel, folding, type_, values, expected):
     folded = kernel.values(e.Fold(e.Folding(folding), bag), (bag.type, [[(value,) for value in values], [], None]))
     assert repr(folded) == repr([expected, None, None])
     kernel.load((type_, values))
-    aggregate = fold_sql(e.Folding(folding), "c0", type_)
+    aggregate = kernel.compiler.fold(e.Folding(folding), "c0", type_)
     assert repr(kernel.connection.sql(f"SELECT {aggregate} FROM input").fetchall()) == repr([(expected,)])
 
 

@@ -17,7 +17,7 @@ from pigout_streaming.sql.java_reals import double_text, float_text
 from pigout_streaming.sql.parse_nested import parse_nested
 from pigout_streaming.sql.parse_scalars import parse_bytes
 
-BOOLEAN, INT, LONG, FLOAT, DOUBLE, TEXT, BYTES = Scalar
+BOOLEAN, INT, LONG, FLOAT, DOUBLE, BIGINTEGER, BIGDECIMAL, DATETIME, TEXT, BYTES = Scalar
 RAW = e.Column(0, BYTES)
 RECORDED = [json.loads(line) for line in Path(__file__).with_name("casts_by_pig.jsonl").read_text().splitlines()]
 

@@ -4,7 +4,16 @@ from pigout.plan.describe import type_phrase, type_text
 from pigout.source import SourceError, Span
 from pigout_streaming.builtins.contract import Value
 from pigout_streaming.model.expressions import Cast, Expr, Literal, MakeBag, null
-from pigout_streaming.model.types import NUMBERS, BagType, Field, MapType, Scalar, TupleType, Type, alike
+from pigout_streaming.model.types import BIG_NUMBERS, NUMBERS, BagType, Field, MapType, Scalar, TupleType, Type, alike
+
+ALL_NUMBERS = (*NUMBERS, *BIG_NUMBERS)
+"""In the order in which Pig widens them, even though a double loses its fraction as a biginteger."""
+_INSTEAD_OF_CASTS: dict[tuple[Type, Type], str] = {
+    (Scalar.CHARARRAY, Scalar.DATETIME): "ToDate",
+    (Scalar.LONG, Scalar.DATETIME): "ToDate",
+    (Scalar.DATETIME, Scalar.CHARARRAY): "ToString",
+    (Scalar.DATETIME, Scalar.LONG): "ToMilliSeconds",
+}
 
 
 def converted(expression: Expr, type_: Type) -> Expr:
@@ -23,7 +32,8 @@ def converted(expression: Expr, type_: Type) -> Expr:
 def cast(value: Value, type_: Type, span: Span) -> Value:
     """The cast that a script asks for, which keeps the value's name."""
     if not is_null(value) and not _can_cast(value.type, type_, nested=False):
-        raise SourceError(f"cannot cast {type_phrase(value.type)} to `{type_text(type_)}`", span)
+        fix = f"; use {function}" if (function := _INSTEAD_OF_CASTS.get((value.type, type_))) else ""
+        raise SourceError(f"cannot cast {type_phrase(value.type)} to `{type_text(type_)}`{fix}", span)
     return Value(converted(value.expr, type_), type_, value.name)
 
 
@@ -39,7 +49,7 @@ def _can_cast(source: Type, target: Type, *, nested: bool) -> bool:
         case _, Scalar.BYTEARRAY:
             return nested
         case Scalar(), Scalar():
-            return True
+            return (source is Scalar.DATETIME) == (target is Scalar.DATETIME)
         case TupleType(sources), TupleType(targets):
             pairs = zip(sources or (), targets or (), strict=False)
             return all(_can_cast(one.type, other.type, nested=True) for one, other in pairs)
@@ -55,8 +65,8 @@ def common_type(one: Type, other: Type) -> Type | None:
             return other
         case _, Scalar.BYTEARRAY:
             return one
-        case Scalar(), Scalar() if one in NUMBERS and other in NUMBERS:
-            return max(one, other, key=NUMBERS.index)
+        case Scalar(), Scalar() if one in ALL_NUMBERS and other in ALL_NUMBERS:
+            return max(one, other, key=ALL_NUMBERS.index)
         case TupleType(), TupleType():
             return _common_tuple(one, other)
         case BagType(), BagType():

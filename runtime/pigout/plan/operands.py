@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pigout.latin import syntax
-from pigout.plan.casts import common_type, converted, is_null
+from pigout.plan.casts import ALL_NUMBERS, common_type, converted, is_null
 from pigout.plan.describe import type_phrase
 from pigout.source import SourceError, Span
 from pigout_streaming.builtins.contract import Value
@@ -21,9 +21,10 @@ from pigout_streaming.model.expressions import (
     null,
 )
 from pigout_streaming.model.traversal import descendants
-from pigout_streaming.model.types import NUMBERS, OPEN_TUPLE, BagType, MapType, Scalar, TupleType, Type
+from pigout_streaming.model.types import OPEN_TUPLE, BagType, MapType, Scalar, TupleType, Type
 
 _LONGEST_CHAIN = 16
+_WHOLE = (Scalar.INT, Scalar.LONG, Scalar.BIGINTEGER)
 
 
 def arithmetic(operation: syntax.Arithmetic, left: Value, right: Value) -> Value:
@@ -33,7 +34,7 @@ def arithmetic(operation: syntax.Arithmetic, left: Value, right: Value) -> Value
     type_ = common_type(left.type, right.type)
     if type_ is None or type_ == Scalar.BYTEARRAY:
         type_ = Scalar.DOUBLE
-    if symbol == "%" and type_ not in (Scalar.INT, Scalar.LONG):
+    if symbol == "%" and not (left.type in (*_WHOLE, Scalar.BYTEARRAY) and right.type in _WHOLE):
         message = f"`%` takes ints and longs, not {_pair(left, right)}; cast with `(int)` or `(long)`"
         raise SourceError(message, operation.span)
     return Value(Arithmetic(symbol, converted(left.expr, type_), converted(right.expr, type_)), type_)
@@ -46,7 +47,7 @@ def negated(value: Value, span: Span) -> Value:
 
 
 def _require_number(symbol: str, value: Value, span: Span) -> None:
-    if value.type not in (*NUMBERS, Scalar.BYTEARRAY):
+    if value.type not in (*ALL_NUMBERS, Scalar.BYTEARRAY):
         fix = _constant_tuple_hint(value)
         if value.type == Scalar.CHARARRAY:
             fix = "; cast it, as in `(int)`" + (", or join text with CONCAT" if symbol == "+" else "")
@@ -59,7 +60,8 @@ def comparison(operation: syntax.Comparison, left: Value, right: Value) -> Value
     if type_ is None or isinstance(type_, BagType):
         fix = _constant_tuple_hint(left) or _constant_tuple_hint(right)
         if isinstance(left.type, Scalar) and isinstance(right.type, Scalar):
-            fix = "; cast one to the other's type"
+            is_date = Scalar.DATETIME in (left.type, right.type)
+            fix = "; make a datetime with ToDate" if is_date else "; cast one to the other's type"
         elif is_null(left) or is_null(right):
             fix = "; write IS NULL"
         raise SourceError(f"cannot compare {_pair(left, right)}{fix}", operation.span)

@@ -14,19 +14,13 @@ def wrapped(wide: str, type_: Type) -> str:
     return f"((({wide} + {half}) & {2 * half - 1}) - {half})::{sql_type(type_)}"
 
 
-def remainder(left: str, right: str) -> str:
-    """The operands must be cheap to repeat. Pig fails on a zero divisor here, though not in a division."""
-    failure = "error('the right side of % is zero')"
-    return f"CASE WHEN {right} = 0 AND {left} IS NOT NULL THEN {failure} ELSE {left} % nullif({right}, 0) END"
-
-
 def arithmetic(operator: str, left: str, right: str, type_: Type) -> str:
-    """A divisor must be cheap to repeat."""
-    if operator == "/":
-        operator, right = "/" if type_ in REALS else "//", f"nullif({right}, 0)"
+    """A divisor of zero is for the caller to keep away."""
     if type_ in REALS:
         return f"({left} {operator} {right})"
-    return wrapped(f"({left})::{_WIDER[type_]} {operator} {right}", type_)
+    if operator == "%":
+        return f"({left} % nullif({right}, 0))"
+    return wrapped(f"({left})::{_WIDER[type_]} {'//' if operator == '/' else operator} {right}", type_)
 
 
 def negated(value: str, type_: Type) -> str:

@@ -1,6 +1,7 @@
 """Chooses the conversion between two types."""
 
-from pigout_streaming.model.types import BagType, MapType, Scalar, TupleType, Type, alike, field_type
+from pigout_streaming.model.types import BIG_NUMBERS, BagType, MapType, Scalar, TupleType, Type, alike, field_type
+from pigout_streaming.sql import big_digits, java_big
 from pigout_streaming.sql.arithmetic import convert_number
 from pigout_streaming.sql.literals import null_literal
 from pigout_streaming.sql.read_nested import NestedText
@@ -23,7 +24,9 @@ def cast(scope: Scope, value: str, source: Type, target: Type) -> str:
             return NestedText(scope, value, target).value()
         case Scalar() as scalar, Scalar.CHARARRAY:
             return render_scalar(scope, value, scalar)
-        case Scalar() as scalar, Scalar() as other:
+        case Scalar() as scalar, Scalar() as other if scalar in BIG_NUMBERS or other in BIG_NUMBERS:
+            return _cast_big(scope, value, scalar, other)
+        case Scalar() as scalar, Scalar() as other if Scalar.DATETIME not in (scalar, other):
             return convert_number(value, scalar, other)
         case TupleType() as old, TupleType() as new:
             return _cast_tuple(scope, value, old, new)
@@ -35,6 +38,31 @@ def cast(scope: Scope, value: str, source: Type, target: Type) -> str:
             return f"map(map_keys({value}), {values})"
     # What is left meets only inside values whose types the script left open, and those are held as text.
     return cast(scope, scope.bind(render_bytes(scope, value, source)), Scalar.BYTEARRAY, target)
+
+
+def _cast_big(scope: Scope, value: str, source: Scalar, target: Scalar) -> str:
+    def through(middle: Scalar) -> str:
+        return cast(scope, scope.bind(cast(scope, value, source, middle)), middle, target)
+
+    match source, target:
+        case _, Scalar.BOOLEAN:
+            return f"(NOT {big_digits.is_zero(value)})"
+        case Scalar.INT | Scalar.LONG | Scalar.BIGINTEGER, Scalar.BIGINTEGER | Scalar.BIGDECIMAL:
+            return f"{value}::VARCHAR"
+        case Scalar.BIGDECIMAL, Scalar.BIGINTEGER:
+            exact = scope.python.call(java_big.whole_part, [(value, source)], target)
+            whole = f"replace(split_part({value}, '.', 1), '-0', '0')"
+            return f"CASE WHEN contains({value}, 'E') THEN {exact} ELSE {whole} END"
+        case Scalar.BIGINTEGER, Scalar.LONG:
+            exact = scope.python.call(java_big.low_bits, [(value, source)], target)
+            return unless_null(value, f"coalesce(TRY_CAST({value} AS BIGINT), {exact})")
+        case Scalar.BIGDECIMAL, Scalar.LONG:
+            return through(Scalar.BIGINTEGER)
+        case (Scalar.BOOLEAN, _) | (Scalar.FLOAT | Scalar.DOUBLE, Scalar.BIGINTEGER) | (_, Scalar.INT):
+            return through(Scalar.LONG)  # So a double beyond a long's range gives the largest long.
+        case Scalar.FLOAT, _:
+            return through(Scalar.DOUBLE)
+    return through(Scalar.CHARARRAY)
 
 
 def _cast_tuple(scope: Scope, value: str, source: TupleType, target: TupleType) -> str:

@@ -28,7 +28,7 @@ class Compiler:
         """The SQL aggregate of a column, of the column's own type."""
         if isinstance(folding, UserFolding):
             return user_fold_sql(folding, f"list({column})", type_, self._python)
-        return fold_sql(folding, column, type_)
+        return fold_sql(self._python, folding, column, type_)
 
     def select(self, values: Sequence[Expr], source: str) -> str:
         """A SELECT of `values` as columns c0, c1, ... over the columns c0, c1, ... of `source`, in its row order."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from pigout_streaming.model.types import BagType, MapType, Scalar, TupleType, Type
+from pigout_streaming.sql.big_digits import order_terms
 from pigout_streaming.sql.tuples import get_field, make_tuple, unless_null
 
 _LAST = "chr(1114111)"
@@ -25,6 +26,10 @@ def value_terms(sql: str, type_: Type, depth: int = 0) -> list[str]:
             return [sql, f"({sql} = 0 AND NOT signbit({sql}))"]
         case Scalar.CHARARRAY:
             return [utf16_key(sql)]
+        case Scalar.BIGINTEGER | Scalar.BIGDECIMAL:
+            return order_terms(sql)
+        case Scalar.DATETIME:
+            return [f"({sql}).millis"]
         case Scalar():
             return [sql]
         case TupleType(fields) if fields is not None:

@@ -1,7 +1,10 @@
 """Constants as SQL."""
 
-from pigout_streaming.model.expressions import Literal
+from decimal import Decimal
+
+from pigout_streaming.model.expressions import FAIL_MARK, Literal
 from pigout_streaming.model.types import Scalar, Type
+from pigout_streaming.sql.java_big import big_text
 from pigout_streaming.sql.types import sql_type
 
 
@@ -22,6 +25,11 @@ def null_literal(type_: Type) -> str:
     return f"NULL::{sql_type(type_)}"
 
 
+def failure(message: str, type_: Type) -> str:
+    """SQL that fails the run. DuckDB evaluates it only for a row that gets there, since `error` is volatile."""
+    return f"CAST(error(concat({text_literal(FAIL_MARK)}, {message})) AS {sql_type(type_)})"
+
+
 def literal_sql(literal: Literal) -> str:
     text, type_ = literal.text, literal.type
     if text is None:
@@ -33,4 +41,6 @@ def literal_sql(literal: Literal) -> str:
             return bytes_literal(text.encode(errors="replace"))
         case Scalar.INT | Scalar.LONG:
             text = str(int(text))
+        case Scalar.BIGINTEGER | Scalar.BIGDECIMAL:
+            text = big_text(Decimal(text))
     return f"{text_literal(text)}::{sql_type(type_)}"

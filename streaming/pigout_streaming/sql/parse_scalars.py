@@ -8,8 +8,9 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
-from pigout_streaming.model.types import Scalar
+from pigout_streaming.model.types import BIG_NUMBERS, Scalar
 from pigout_streaming.sql.arithmetic import BITS
+from pigout_streaming.sql.java_big import parse_big
 from pigout_streaming.sql.java_reals import nearest_float
 
 _BLANKS = "".join(map(chr, range(33)))
@@ -25,9 +26,11 @@ def decode(data: bytes) -> str:
     return _SURROGATE.sub(b"\xff", data).decode(errors="replace")
 
 
-def parse_bytes(data: bytes, type_: Scalar) -> bool | int | float | str | bytes | None:
+def parse_bytes(data: bytes, type_: Scalar) -> bool | int | float | Decimal | str | bytes | None:
     if type_ is Scalar.BYTEARRAY:
         return data
+    if type_ in BIG_NUMBERS and not data:
+        return None
     text = decode(data)
     if type_ is Scalar.FLOAT and text.endswith(("f", "F")):
         text = text[:-1]
@@ -46,7 +49,7 @@ def parse_bytes(data: bytes, type_: Scalar) -> bool | int | float | str | bytes 
     return _truncated(real, limit) if fits else None
 
 
-def parse_text(text: str, type_: Scalar) -> bool | int | float | str | None:
+def parse_text(text: str, type_: Scalar) -> bool | int | float | Decimal | str | None:
     match type_:
         case Scalar.BOOLEAN:
             return {"TRUE": True, "FALSE": False}.get(text.upper())
@@ -54,6 +57,8 @@ def parse_text(text: str, type_: Scalar) -> bool | int | float | str | None:
             return _double(text)
         case Scalar.FLOAT:
             return _float(text)
+        case Scalar.BIGINTEGER | Scalar.BIGDECIMAL:
+            return parse_big(text, type_)
         case Scalar.INT | Scalar.LONG:
             limit = 1 << BITS[type_] - 1
             if _INTEGER.fullmatch(text) and max(text) <= "\uffff" and -limit <= (exact := Decimal(text)) < limit:

@@ -1,6 +1,6 @@
 """The text that PigStorage writes for a value."""
 
-from pigout_streaming.model.types import BagType, MapType, Scalar, TupleType, Type
+from pigout_streaming.model.types import BagType, MapType, Scalar, TupleType, Type, holds
 from pigout_streaming.sql.java_reals import double_text, float_text
 from pigout_streaming.sql.scope import Scope
 from pigout_streaming.sql.tuples import get_field, unless_null
@@ -11,13 +11,17 @@ def render_bytes(scope: Scope, value: str, type_: Type) -> str:
     if type_ is Scalar.BYTEARRAY:
         return value
     # DuckDB cannot join a list of blobs, so raw bytes travel as the \xNN escapes of its casts to and from text.
-    if _holds_bytes(type_):
+    if holds(type_, [Scalar.BYTEARRAY]):
         return f"({_text(scope, value, type_, escaped=True)})::BLOB"
     return f"encode({_text(scope, value, type_, escaped=False)})"
 
 
 def render_scalar(scope: Scope, value: str, type_: Scalar) -> str:
-    """Java's text for a number or a boolean that is cheap to repeat."""
+    """Java's text for a scalar that is not text, and is cheap to repeat."""
+    if type_ is Scalar.DATETIME:
+        from pigout_streaming.dates.text import render_sql  # Only a script with datetimes pays for the import.
+
+        return render_sql(value)
     text, size = f"{value}::VARCHAR", f"abs({value})"
     if type_ not in (Scalar.FLOAT, Scalar.DOUBLE):
         return text
@@ -89,12 +93,3 @@ def _hash_order(scope: Scope, value: str) -> str:
         return f"((xor({code}, {code} >> 16) & ({buckets} - 1)) << 32) + {position}"
 
     return f"list_grade_up(list_transform(map_keys({value}), {scope.indexed_function(place)}))"
-
-
-def _holds_bytes(type_: Type) -> bool:
-    match type_:
-        case TupleType(fields):
-            return fields is None or any(_holds_bytes(field.type) for field in fields)
-        case BagType(inner) | MapType(inner):
-            return _holds_bytes(inner)
-    return type_ is Scalar.BYTEARRAY

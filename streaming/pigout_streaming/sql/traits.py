@@ -7,7 +7,8 @@ from enum import Flag, auto
 from pigout_streaming import builtins
 from pigout_streaming.model import expressions as e
 from pigout_streaming.model.traversal import children
-from pigout_streaming.sql.arithmetic import is_widening
+from pigout_streaming.model.types import BIG_NUMBERS, holds
+from pigout_streaming.sql.arithmetic import BITS, is_widening
 
 
 class Trait(Flag):
@@ -54,6 +55,8 @@ def _own_traits(expression: e.Expr) -> Trait:
         case e.UserCall(function) if function.volatile:
             return Trait.VOLATILE | Trait.FALLIBLE
         case e.Call() | e.UserCall() | e.Fail() | e.Arithmetic("%"):
+            return Trait.FALLIBLE
+        case e.Cast(value, type_) if holds(type_, BIG_NUMBERS) and value.type not in BITS:
             return Trait.FALLIBLE
     return Trait(0)
 

@@ -9,15 +9,18 @@ from typing import assert_never
 from pigout_streaming import builtins
 from pigout_streaming.model import expressions as e
 from pigout_streaming.model.traversal import children
-from pigout_streaming.model.types import OPEN_TUPLE, BagType, MapType, Scalar, TupleType, alike
+from pigout_streaming.model.types import BIG_NUMBERS, OPEN_TUPLE, BagType, MapType, Scalar, TupleType, alike
 from pigout_streaming.model.user_code import UserFolding
-from pigout_streaming.sql.arithmetic import arithmetic, is_widening, negated, remainder
+from pigout_streaming.sql import big_digits
+from pigout_streaming.sql.arithmetic import arithmetic, is_widening, negated
 from pigout_streaming.sql.bags import SortKey, count_distinct, distinct_bag, sort_bag
+from pigout_streaming.sql.big_arithmetic import big_arithmetic
 from pigout_streaming.sql.casts import cast, cast_fields
 from pigout_streaming.sql.comparisons import compare, is_native
 from pigout_streaming.sql.demand import Demand, item_demand, merged
+from pigout_streaming.sql.division import is_not_zero, quotient, remainder
 from pigout_streaming.sql.folds import fold_list
-from pigout_streaming.sql.literals import literal_sql, null_literal, text_literal
+from pigout_streaming.sql.literals import failure, literal_sql, null_literal, text_literal
 from pigout_streaming.sql.read_nested import NestedText
 from pigout_streaming.sql.scope import Scope
 from pigout_streaming.sql.traits import Trait, Traits, is_cheap
@@ -77,12 +80,11 @@ class Translator:
             case e.UserCall(_, arguments):
                 return user_call_sql(expression, [self.reference(each) for each in arguments], self.scope.python)
             case e.Fail(message, type_):
-                return f"CAST(error(concat({text_literal(e.FAIL_MARK)}, {self.sql(message)})) AS {sql_type(type_)})"
-            case e.Arithmetic("%", left, right):
-                return remainder(self.reference(left), self.reference(right))
-            case e.Arithmetic(operator, left, right):
-                operands = self.sql(left), self.reference(right) if operator == "/" else self.sql(right)
-                return arithmetic(operator, *operands, expression.type)
+                return failure(self.sql(message), type_)
+            case e.Arithmetic():
+                return self._arithmetic(expression)
+            case e.Negate(value) if value.type in BIG_NUMBERS:
+                return big_digits.negated(self.reference(value))
             case e.Negate(value):
                 return negated(self.sql(value), value.type)
             case e.Compare(_, left, right):
@@ -146,6 +148,22 @@ class Translator:
 
     def _body(self, body: e.Expr, finish: Callable[[str], str] = str) -> str:
         return self.scope.function(lambda inner, item: finish(Translator(inner, self.traits, item, self).sql(body)))
+
+    def _arithmetic(self, expression: e.Arithmetic) -> str:
+        operator, type_ = expression.operator, expression.type
+        assert isinstance(type_, Scalar)
+        is_big = type_ in BIG_NUMBERS
+        is_guarded = operator in ("/", "%") and (is_big or not is_not_zero(expression.right))
+        left, right = map(self.reference if is_big or is_guarded else self.sql, (expression.left, expression.right))
+        if is_big:
+            result = big_arithmetic(self.scope, operator, left, right, type_)
+        else:
+            result = arithmetic(operator, left, right, type_)
+        if not is_guarded:
+            return result
+        if operator == "%":
+            return remainder(left, right, result, type_)
+        return quotient(self.scope.python, left, right, result, type_)
 
     def _cast(self, expression: e.Cast) -> str:
         value, source, target = expression.value, expression.value.type, expression.type
