@@ -251,6 +251,28 @@ class BagLimit(BagOperation, frozen=True):
     count: int
 
 
+class BagPrefix(Expression, frozen=True):
+    """The first tuples of a bag, where their number is a computed long that is not negative."""
+
+    bag: Expr
+    count: Expr
+
+    @property
+    def type(self) -> BagType:
+        return bag_type(self.bag)
+
+
+class BagPairs(Expression, frozen=True):
+    """Each tuple of one bag with each of another, as tuples of two tuples. Neither bag is null."""
+
+    left: Expr
+    right: Expr
+
+    @property
+    def type(self) -> BagType:
+        return BagType(tuple_of(bag_type(self.left).item, bag_type(self.right).item))
+
+
 class Folding(StrEnum):
     """A way to fold values into one, skipping nulls. Folding partial results gives the result of the whole."""
 
@@ -288,7 +310,7 @@ Expr: TypeAlias = (
     Column | Item | Literal | Cast | Call | UserCall | Fail
     | Arithmetic | Negate | Compare | And | Or | Not | IsNull | Conditional | Coalesce
     | GetField | MakeTuple | Splice | Tail | MakeBag | MakeMap | Lookup
-    | BagFilter | BagMap | BagFlatMap | BagDistinct | BagSort | BagLimit | Fold | Count
+    | BagFilter | BagMap | BagFlatMap | BagDistinct | BagSort | BagLimit | BagPrefix | BagPairs | Fold | Count
 )  # fmt: skip
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from pigout_streaming.model.types import TupleType, Type
 from pigout_streaming.sql.keys import value_terms
 from pigout_streaming.sql.scope import Scope
-from pigout_streaming.sql.tuples import get_field
+from pigout_streaming.sql.tuples import get_field, make_tuple
 
 SortKey = tuple[str, Type, bool]
 """SQL that is cheap to repeat, its type, and whether it descends."""
@@ -32,6 +32,12 @@ def distinct_bag(scope: Scope, bag: str, item_type: TupleType) -> str:
 
 def count_distinct(scope: Scope, bag: str, item_type: TupleType) -> str:
     return f"list_unique({_identities(scope, bag, item_type)})::BIGINT"
+
+
+def bag_pairs(scope: Scope, left: str, right: str) -> str:
+    """`right` must be cheap to repeat."""
+    rows = scope.each(left, lambda inner, one: inner.each(right, lambda _, other: make_tuple([one, other])))
+    return f"flatten({rows})"
 
 
 def _identities(scope: Scope, bag: str, item_type: TupleType) -> str:

@@ -21,7 +21,8 @@ def is_negative(number: str) -> str:
 
 
 def negated(number: str) -> str:
-    return f"CASE WHEN {is_negative(number)} THEN {number}[2:] WHEN {is_zero(number)} THEN {number} ELSE '-' || {number} END"
+    unsigned = f"CASE WHEN {is_zero(number)} THEN {number} ELSE '-' || {number} END"
+    return f"CASE WHEN {is_negative(number)} THEN {number}[2:] ELSE {unsigned} END"
 
 
 def scale(number: str) -> str:
@@ -41,7 +42,8 @@ def order_terms(number: str) -> list[str]:
         f"ELSE {precision(number)} - {scale(number)} - 1 END + {2**40}"
     )
     digits = f"trim(replace(split_part({number}, 'E', 1), '.', ''), '-0')"
+    reversed_order = f"translate({digits}, '0123456789', '9876543210') || '~'"
     return [
         f"({power}) * CASE WHEN {is_negative(number)} THEN -1 WHEN {is_zero(number)} THEN 0 ELSE 1 END",
-        f"CASE WHEN {is_negative(number)} THEN translate({digits}, '0123456789', '9876543210') || '~' ELSE {digits} END",
+        f"CASE WHEN {is_negative(number)} THEN {reversed_order} ELSE {digits} END",
     ]

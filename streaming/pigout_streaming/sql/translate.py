@@ -13,7 +13,7 @@ from pigout_streaming.model.types import BIG_NUMBERS, OPEN_TUPLE, BagType, MapTy
 from pigout_streaming.model.user_code import UserFolding
 from pigout_streaming.sql import big_digits
 from pigout_streaming.sql.arithmetic import arithmetic, is_widening, negated
-from pigout_streaming.sql.bags import SortKey, count_distinct, distinct_bag, sort_bag
+from pigout_streaming.sql.bags import SortKey, bag_pairs, count_distinct, distinct_bag, sort_bag
 from pigout_streaming.sql.big_arithmetic import big_arithmetic
 from pigout_streaming.sql.casts import cast, cast_fields
 from pigout_streaming.sql.comparisons import compare, is_native
@@ -131,6 +131,10 @@ class Translator:
                 return self._sort(expression)
             case e.BagLimit(bag, count):
                 return f"({self.sql(bag)})[:{count}]"
+            case e.BagPrefix(bag, count):
+                return f"({self.sql(bag)})[:{self.sql(count)}]"
+            case e.BagPairs(left, right):
+                return bag_pairs(self.scope, self.sql(left), self.reference(right))
             case e.Fold(folding, bag):
                 item_type = e.bag_type(bag).item
                 firsts = self.scope.each(self._partial(bag, {0: None}), lambda _, each: get_field(each, item_type, 0))
