@@ -1,10 +1,11 @@
 """The aggregate functions. Each expands into `Fold` and `Count`, which the planner knows how to combine."""
 
 from collections.abc import Sequence
+from decimal import Context, Decimal
 
 from pigout_streaming.builtins.contract import BadCall, Value
-from pigout_streaming.builtins.function import Function
-from pigout_streaming.builtins.signatures import cast, kind, misfit
+from pigout_streaming.builtins.function import Function, in_python
+from pigout_streaming.builtins.signatures import called, cast, kind, misfit
 from pigout_streaming.model.expressions import (
     Arithmetic,
     BagFilter,
@@ -21,17 +22,19 @@ from pigout_streaming.model.expressions import (
     Not,
     bag_type,
 )
-from pigout_streaming.model.types import NUMBERS, OPEN_TUPLE, BagType, Scalar, Type, field_type
+from pigout_streaming.model.types import BIG_NUMBERS, NUMBERS, OPEN_TUPLE, BagType, Scalar, Type, field_type
 
 _SUM_TYPES: dict[Type, Scalar] = {
     Scalar.INT: Scalar.LONG,
     Scalar.LONG: Scalar.LONG,
     Scalar.FLOAT: Scalar.DOUBLE,
     Scalar.DOUBLE: Scalar.DOUBLE,
+    **{number: number for number in BIG_NUMBERS},
     Scalar.BYTEARRAY: Scalar.DOUBLE,
 }
 _EXTREME_TYPES: dict[Type, Scalar] = {
-    **{number: number for number in NUMBERS},
+    **{number: number for number in (*NUMBERS, *BIG_NUMBERS)},
+    Scalar.DATETIME: Scalar.DATETIME,
     Scalar.CHARARRAY: Scalar.CHARARRAY,
     Scalar.BYTEARRAY: Scalar.DOUBLE,
 }
@@ -53,8 +56,15 @@ def _sum(name: str, arguments: Sequence[Value]) -> Value:
 def _average(name: str, arguments: Sequence[Value]) -> Value:
     # Counting after the cast leaves out the bytearrays that are not numbers, as Pig's combiner does.
     values = _values(name, arguments, _SUM_TYPES)
-    total = cast(Fold(Folding.SUM, values), Scalar.DOUBLE)
-    return Value(Arithmetic("/", total, Cast(_count_values(values), Scalar.DOUBLE)), Scalar.DOUBLE)
+    total = Fold(Folding.SUM, values)
+    if total.type in BIG_NUMBERS:
+        return called(name, [cast(total, Scalar.BIGDECIMAL), _count_values(values)], Scalar.BIGDECIMAL)
+    return Value(Arithmetic("/", cast(total, Scalar.DOUBLE), Cast(_count_values(values), Scalar.DOUBLE)), Scalar.DOUBLE)
+
+
+def _mean(total: Decimal, count: int) -> Decimal:
+    """Of big numbers, to the 34 digits of Java's DECIMAL128."""
+    return Context(prec=34).divide(total, count)
 
 
 def _extreme(name: str, arguments: Sequence[Value]) -> Value:
@@ -94,7 +104,7 @@ def _first_field(bag: Expr) -> Expr:
 
 
 FUNCTIONS = {
-    "AVG": Function(_average),
+    "AVG": Function(_average, in_python(_mean)),
     "COUNT": Function(_count),
     "COUNT_STAR": Function(_count_star),
     "MAX": Function(_extreme),

@@ -4,12 +4,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from pigout_streaming.builtins.contract import PythonCalls, Value
-from pigout_streaming.model.expressions import Call, Literal
+from pigout_streaming.builtins.contract import PythonCalls, Settings, Value
+from pigout_streaming.model.expressions import FAIL_MARK, Call, Literal
 
 
 class NoAnswer(Exception):
     """Raised by a function's Python definition where Pig counts a warning and gives null."""
+
+
+class Failed(Exception):
+    """Raised by a function's Python definition where Pig fails the run. The message is for the user."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(FAIL_MARK + message)
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,10 @@ class Function:
     bind: Binder
     write: Writer | None = None
     """None if binding always expands the function into other expressions."""
+    configure: Callable[[Settings], Binder] | None = None
+    """Gives what binds a call in place of `bind`, for a function that takes settings in DEFINE."""
+    bind_spread: Callable[[str, Value], Value] | None = None
+    """Binds a call whose arguments are the fields of an open tuple."""
 
 
 def in_python(definition: Callable[..., Any]) -> Writer:

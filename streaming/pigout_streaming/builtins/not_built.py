@@ -1,16 +1,11 @@
 """Pig's other built-in functions, which are refused by name."""
 
-_DATES = """
-    AddDuration CurrentTime DateTimeMax DateTimeMin DaysBetween GetDay GetHour GetMilliSecond GetMinute GetMonth
-    GetSecond GetWeek GetWeekYear GetYear HoursBetween MilliSecondsBetween MinutesBetween MonthsBetween
-    SecondsBetween SubtractDuration ToDate ToDate2ARGS ToDate3ARGS ToDateISO ToMilliSeconds ToString ToUnixTime
-    WeeksBetween YearsBetween
-"""
 _JAVA = """
     HiveUDAF HiveUDF HiveUDTF InvokeForDouble InvokeForFloat InvokeForInt InvokeForLong InvokeForString
     InvokerGenerator
 """
 _ONE_TYPE = """
+    DateTimeMax DateTimeMin
     BagSize BigDecimalAbs BigDecimalAvg BigDecimalMax BigDecimalMin BigDecimalSum BigIntegerAbs BigIntegerAvg
     BigIntegerMax BigIntegerMin BigIntegerSum ConstantSize DoubleAbs DoubleAvg DoubleMax DoubleMin DoubleRound
     DoubleRoundTo DoubleSum FloatAbs FloatAvg FloatMax FloatMin FloatRound FloatRoundTo FloatSum IntAbs IntAvg
@@ -21,4 +16,4 @@ _OTHERS = """
     ARITY Assert Bloom BuildBloom COR COV CubeDimensions Distinct INVERSEMAP PluckTuple RollupDimensions UniqueID
 """
 
-NOT_BUILT = frozenset((_DATES + _JAVA + _ONE_TYPE + _OTHERS).split())
+NOT_BUILT = frozenset((_JAVA + _ONE_TYPE + _OTHERS).split())

@@ -68,8 +68,3 @@ def months_between(later: int, earlier: int) -> int:
     (year, month, _), (first_year, first_month, _) = year_month_day(later), year_month_day(earlier)
     months = 12 * (year - first_year) + month - first_month
     return months - (plus_months(earlier, months) > later)
-
-
-def years_between(later: int, earlier: int) -> int:
-    months = months_between(later, earlier)
-    return months // 12 if months >= 0 else -(-months // 12)

@@ -1,11 +1,11 @@
-"""SQL that makes datetimes and takes them apart. Every argument is SQL that is cheap to repeat, unless it is `let`'s."""
+"""SQL that makes datetimes and takes them apart. Arguments are SQL that is cheap to repeat, but for `let`'s."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from pigout_streaming.builtins.contract import PythonCalls
 from pigout_streaming.dates.gregorian import CYCLE_DAYS, DAY, midnight
-from pigout_streaming.dates.zones import Zone, steady_offset
+from pigout_streaming.dates.zones import Zone, at_instant, steady_offset
 from pigout_streaming.model.types import Scalar, Type, tuple_of
 from pigout_streaming.sql.literals import text_literal
 
@@ -54,11 +54,16 @@ def from_python(python: PythonCalls, function: Callable[..., Any], arguments: Se
     return let("made", python.call(function, arguments, MOMENT), made)
 
 
-def at_instant(python: PythonCalls, millis: str, zone: Zone) -> str:
-    """Null on the days about a change of a region's offset, which are left to Python."""
+def exactly_at(python: PythonCalls, millis: str, zone: Zone) -> str:
     if isinstance(zone, int):
         return f"CASE WHEN {millis} IS NOT NULL THEN {moment(millis, str(zone))} END"
-    return in_region(python, millis, text_literal(zone), is_local=False)
+    return f"CASE WHEN {millis} IS NOT NULL THEN {exactly_in(python, millis, text_literal(zone))} END"
+
+
+def exactly_in(python: PythonCalls, millis: str, region: str) -> str:
+    """Neither argument is null."""
+    rest = from_python(python, at_instant, [(millis, Scalar.LONG), (region, Scalar.CHARARRAY)])
+    return f"coalesce({in_region(python, millis, region, is_local=False)}, {rest})"
 
 
 def at_local(python: PythonCalls, local: str, zone: Zone) -> str:

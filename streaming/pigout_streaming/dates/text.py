@@ -7,7 +7,7 @@ from pigout_streaming.builtins.contract import PythonCalls
 from pigout_streaming.dates import iso, moment_sql
 from pigout_streaming.dates.gregorian import BadDate
 from pigout_streaming.dates.moment_sql import let
-from pigout_streaming.dates.zones import Moment, Zone
+from pigout_streaming.dates.zones import Moment, Zone, zone_named
 from pigout_streaming.model.types import Scalar
 
 _YEAR = r"(?:[1-9]\d{3}|000[1-9])"
@@ -18,9 +18,18 @@ _CLOCK = r"(?:[01]\d|2[0-3]):[0-5]\d"
 _TIME = rf"[T ]{_CLOCK}(?::[0-5]\d(?:\.\d{{1,9}})?)?"
 
 
+def default_zone(python: PythonCalls) -> Zone:
+    return zone_named(getattr(python, "time_zone", "UTC"))
+
+
+def of_millis_sql(python: PythonCalls, millis: str) -> str:
+    """The datetime, in the default zone, of a BIGINT that is cheap to repeat."""
+    return moment_sql.exactly_at(python, millis, default_zone(python))
+
+
 def read_sql(python: PythonCalls, text_sql: str) -> str:
     """The datetime in a VARCHAR that is cheap to repeat; null, with a warning, if there is none."""
-    zone = 0
+    zone = default_zone(python)
     rest = moment_sql.from_python(python, _Reader(zone, python.warn), [(text_sql, Scalar.CHARARRAY)])
     return f"CASE WHEN {text_sql} IS NOT NULL THEN coalesce({everyday_sql(python, text_sql, zone)}, {rest}) END"
 
