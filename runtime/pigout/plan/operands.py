@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pigout.latin import syntax
 from pigout.plan.casts import ALL_NUMBERS, common_type, converted, is_null
 from pigout.plan.describe import type_phrase
+from pigout.plan.equality import of_one_type
 from pigout.source import SourceError, Span
 from pigout_streaming.builtins.contract import Value
 from pigout_streaming.model.expressions import (
@@ -56,6 +57,8 @@ def _require_number(symbol: str, value: Value, span: Span) -> None:
 
 def comparison(operation: syntax.Comparison, left: Value, right: Value) -> Value:
     symbol = operation.operator
+    if symbol in ("==", "!=") and type(left.type) is type(right.type) and isinstance(left.type, TupleType | MapType):
+        return Value(Compare(symbol, *of_one_type(left.expr, right.expr)), Scalar.BOOLEAN)
     type_ = common_type(left.type, right.type)
     if type_ is None or isinstance(type_, BagType):
         fix = _constant_tuple_hint(left) or _constant_tuple_hint(right)
