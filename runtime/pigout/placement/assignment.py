@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pigout.federation.sites import Federation
 from pigout.placement.estimates import Estimate
 from pigout.plan.nodes import Dump, Load, Node, Store, readers
+from pigout_streaming.model.operators import Join, Stream
 
 
 def assign_sites(plan: Sequence[Node], sizes: Mapping[Node, Estimate], federation: Federation) -> dict[Node, str]:
@@ -29,7 +30,15 @@ def assign_sites(plan: Sequence[Node], sizes: Mapping[Node, Estimate], federatio
         targets = {sites[reader] for reader in graph[node]}
         total = {site: at + sum(crossing(node, site, target) for target in targets) for site, at in cost[node].items()}
         sites[node] = min(total, key=total.__getitem__)
+    for node in graph:
+        if _stays_with_its_input(node):
+            sites[node] = sites[node.inputs[0]]
     return sites
+
+
+def _stays_with_its_input(node: Node) -> bool:
+    """A scalar is sent to the rows that read it. Nothing says how much a command gives, or where else it would run."""
+    return isinstance(node.op, Stream) or (isinstance(node.op, Join) and node.op.is_scalar)
 
 
 def _candidates(graph: dict[Node, list[Node]], federation: Federation) -> dict[Node, list[str]]:

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 from msgspec import Struct
 
-from pigout.plan.nodes import Load, Node, walk
+from pigout.plan.nodes import Load, Node, Rank, walk
 from pigout_streaming.model.expressions import Column, Expr, GetField, Literal, Lookup
-from pigout_streaming.model.operators import Aggregate, Filter, Group, Join, Limit, Project, Sort, Union, Unnest
+from pigout_streaming.model.operators import Aggregate, Filter, Group, Join, Limit, Project, Sort, Stream, Union, Unnest
 from pigout_streaming.model.traversal import children, columns_read
 from pigout_streaming.model.types import Scalar
 
 # The share of rows kept, from Table II of the PigOut paper.
 _FILTER, _GROUP, _DISTINCT = 0.5, 0.24, 0.25
+_MOST_ROWS = 1e18
 _MEMBERS = 4
 """The tuples in a bag, the fields in a tuple or the keys in a map, when nothing more is known."""
 _NUMBER_BYTES = {Scalar.BOOLEAN: 1, Scalar.INT: 4, Scalar.FLOAT: 4, Scalar.LONG: 8, Scalar.DOUBLE: 8}
@@ -69,6 +70,14 @@ def _computed(node: Node, inputs: Sequence[Estimate]) -> Estimate:
         case Union():
             weighted = ([width * each.rows / total_rows for width in each.column_bytes] for each in inputs)
             return Estimate(total_rows, tuple(map(sum, zip(*weighted, strict=True))))
+        case Join(is_scalar=True):  # Like a constant, it takes no room.
+            return Estimate(rows, (*widths, *(0 for _ in inputs[1].column_bytes)))
+        case Join(is_cross=True):
+            return Estimate(min(rows * inputs[1].rows, _MOST_ROWS), (*widths, *inputs[1].column_bytes))
+        case Rank():
+            return Estimate(rows, (_NUMBER_BYTES[Scalar.LONG], *widths))
+        case Stream():
+            return Estimate(rows, (sum(widths) / len(node.types),) * len(node.types))
         case Join():
             return Estimate(max(rows, inputs[1].rows), (*widths, *inputs[1].column_bytes))
         case Group(keys, items):

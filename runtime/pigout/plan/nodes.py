@@ -8,7 +8,7 @@ from pigout.federation.location import Location
 from pigout.source import Span
 from pigout_streaming.model.expressions import Column, Expr
 from pigout_streaming.model.formats import Format
-from pigout_streaming.model.operators import Operator, Project, Union, expressions_by_input, output_types
+from pigout_streaming.model.operators import Operator, Project, Sort, Union, expressions_by_input, output_types
 from pigout_streaming.model.stage import UserFiles
 from pigout_streaming.model.traversal import descendants
 from pigout_streaming.model.types import OPEN_TUPLE, Scalar, TupleType, Type, alike, tuple_of
@@ -52,7 +52,16 @@ class Dump:
     """Prints the input's one column, which holds each row as a tuple."""
 
 
-Op: TypeAlias = Operator | Load | Store | Dump
+@dataclass(frozen=True)
+class Rank:
+    """Puts a long before each row: its rank by the keys, in which order the rows come; with no keys, its number."""
+
+    keys: tuple[Expr, ...] = ()
+    descending: tuple[bool, ...] = ()
+    dense: bool = False
+
+
+Op: TypeAlias = Operator | Load | Store | Dump | Rank
 
 
 @dataclass(frozen=True)
@@ -94,6 +103,8 @@ def _checked_types(op: Op, inputs: list[tuple[Type, ...]]) -> tuple[Type, ...]:
             return tuple(gives[at] if at < len(gives) else Scalar.BYTEARRAY for at in fields or ())
         case Store() | Dump():
             return ()
+        case Rank(keys, descending):
+            return (Scalar.LONG, *_checked_types(Sort(keys, descending), inputs))
         case Union():
             assert all(alike(tuple_of(*each), tuple_of(*inputs[0])) for each in inputs), inputs
     for types, expressions in zip(inputs, expressions_by_input(op), strict=False):

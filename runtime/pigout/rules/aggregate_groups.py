@@ -3,7 +3,7 @@ from dataclasses import dataclass, replace
 
 from pigout.plan.nodes import Node
 from pigout.plan.volatility import volatile
-from pigout.rules.algebra import simplified
+from pigout.rules.algebra import evaluated_once, has_one_key, simplified
 from pigout_streaming.model.expressions import (
     And,
     BagDistinct,
@@ -24,7 +24,7 @@ from pigout_streaming.model.expressions import (
     null,
 )
 from pigout_streaming.model.keys import null_key_owner
-from pigout_streaming.model.operators import Aggregate, Filter, Group, Project, Union
+from pigout_streaming.model.operators import Aggregate, Filter, Group, Join, Project, Union
 from pigout_streaming.model.traversal import columns_read, map_children, with_item
 from pigout_streaming.model.types import Scalar
 from pigout_streaming.model.user_code import UserFolding
@@ -40,22 +40,29 @@ def aggregate_groups(node: Node, shared: Collection[Node]) -> Node | None:
     """
     if not isinstance(node.op, Project):
         return None
-    conditions, source = [], node.inputs[0]
-    while isinstance(source.op, Filter):
-        conditions.append(source.op.condition)
+    between, source = [], node.inputs[0]
+    while isinstance(source.op, Filter) or (isinstance(source.op, Join) and source.op.is_scalar):
+        between.append(source)
         source = source.inputs[0]
-    if not isinstance(source.op, Group) or volatile(*conditions):
+    conditions = [each.op.condition for each in between if isinstance(each.op, Filter)]
+    if not isinstance(source.op, Group) or evaluated_once(*conditions):
+        return None
+    if source.partitioner and len(source.inputs) > 1:  # It would be handed the part of the key that tells nulls apart.
         return None
     aggregation = _Aggregation(source, source.op)
     try:
-        values = [aggregation.rewrite(value) for value in node.op.values]
-        conditions = [aggregation.rewrite(condition) for condition in conditions]
+        # The scalars' columns follow the measures, so all of those are found first.
+        for expression in (*node.op.values, *conditions):
+            aggregation.rewrite(expression)
     except _NeedsBag:
         return None
+    if conditions and aggregation.calls_user_code:  # It would see the rows of groups that are filtered out.
+        return None
     result = aggregation.build()
-    for condition in reversed(conditions):
-        result = Node(Filter(condition), (result,), node.inputs[0].origin)
-    return result.project(values, node.origin)
+    for each in reversed(between):
+        op = Filter(aggregation.rewrite(each.op.condition)) if isinstance(each.op, Filter) else each.op
+        result = replace(each, op=op, inputs=(result, *each.inputs[1:]))
+    return result.project(map(aggregation.rewrite, node.op.values), node.origin)
 
 
 class _NeedsBag(Exception):
@@ -99,20 +106,29 @@ class _Aggregation:
         self._key_count = len(parts) + len(owner)
         self._measures: dict[tuple[_Branch, Folding | UserFolding, Expr], Column] = {}
 
+    @property
+    def calls_user_code(self) -> bool:
+        return evaluated_once(*self._bags, *(value for _, _, value in self._measures))
+
     def rewrite(self, expression: Expr) -> Expr:
         """An expression over the Group's row, as one over the Aggregate's."""
         match expression:
             case Column(0):
                 return self._key
+            case Column(index, type_) if index > len(self._inputs):
+                return Column(index - len(self._node.types) + self._key_count + len(self._measures), type_)
             case Column():
                 raise _NeedsBag
-            case Count(bag) if columns_read(bag) - {0}:
+            case Count(bag) if self._reads_a_bag(bag):
                 count = self._measure(self._rows(bag), Folding.SUM, Literal("1", Scalar.LONG))
                 return Coalesce(count, Literal("0", Scalar.LONG))
-            case Fold(folding, bag) if columns_read(bag) - {0}:
+            case Fold(folding, bag) if self._reads_a_bag(bag):
                 rows = self._rows(bag)
                 return self._measure(rows, folding, simplified(GetField(rows.item, 0)))
         return simplified(map_children(expression, self.rewrite))
+
+    def _reads_a_bag(self, expression: Expr) -> bool:
+        return any(0 < index <= len(self._inputs) for index in columns_read(expression))
 
     def _measure(self, rows: _Rows, folding: Folding | UserFolding, value: Expr) -> Column:
         column = Column(self._key_count + len(self._measures), value.type)
@@ -120,7 +136,7 @@ class _Aggregation:
 
     def _rows(self, bag: Expr) -> _Rows:
         match bag:
-            case Column(index) if index > 0:
+            case Column(index) if 0 < index <= len(self._inputs):
                 return self._inputs[index - 1]
             case BagSort(inner):
                 return self._rows(inner)
@@ -162,4 +178,5 @@ class _Aggregation:
             parts.append(branch.node.project((*branch.keys, *measures), origin))
         stacked = Node(Union(), tuple(parts), origin) if parts[1:] else parts[0]
         operator = Aggregate(self._key_count, tuple(folding for _, folding, _ in self._measures))
-        return Node(operator, (stacked,), origin, self._node.parallel)
+        parallel = 1 if has_one_key(self._node) else self._node.parallel
+        return Node(operator, (stacked,), origin, parallel, self._node.partitioner)

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from pigout.plan.nodes import Node
+from pigout.plan.volatility import volatile
 from pigout_streaming.model.expressions import (
     BagMap,
     Cast,
@@ -13,9 +15,11 @@ from pigout_streaming.model.expressions import (
     Literal,
     MakeTuple,
     Splice,
+    UserCall,
     null,
 )
-from pigout_streaming.model.traversal import children, map_children, with_columns, with_item
+from pigout_streaming.model.operators import Group
+from pigout_streaming.model.traversal import children, descendants, map_children, with_columns, with_item
 from pigout_streaming.model.types import Scalar, Type, alike
 
 
@@ -23,6 +27,17 @@ def cheap(expression: Expr) -> bool:
     """Whether it only rearranges values, so that repeating it costs nothing worth avoiding."""
     rearranges = isinstance(expression, Column | Item | Literal | GetField | MakeTuple | BagMap)
     return rearranges and all(map(cheap, children(expression)))
+
+
+def evaluated_once(*expressions: Expr) -> bool:
+    """Whether a second evaluation could be noticed: it is random, or calls the user's code."""
+    calls = (isinstance(each, UserCall) for root in expressions for each in descendants(root))
+    return any(calls) or volatile(*expressions)
+
+
+def has_one_key(node: Node) -> bool:
+    """Whether it groups by a constant, for which Pig uses one reducer whatever the script asks."""
+    return isinstance(node.op, Group) and all(isinstance(key, Literal) for key in node.op.keys)
 
 
 def is_identity(values: Sequence[Expr], types: Sequence[Type]) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
-from pigout.plan.nodes import Dump, Node, Store, walk
+from pigout.plan.nodes import Dump, Node, Rank, Store, walk
 from pigout_streaming.model.expressions import (
     BagFilter,
     BagLimit,
@@ -19,7 +19,7 @@ from pigout_streaming.model.expressions import (
     Lookup,
     MakeTuple,
 )
-from pigout_streaming.model.operators import Aggregate, Filter, Group, Join, Limit, Project, Sort, Union, Unnest
+from pigout_streaming.model.operators import Aggregate, Filter, Group, Join, Limit, Project, Sort, Stream, Union, Unnest
 from pigout_streaming.model.traversal import children
 
 Parts: TypeAlias = dict[int | str, "Need"]
@@ -41,7 +41,7 @@ def needs_of(plan: Sequence[Node]) -> dict[Node, Parts]:
 def input_needs(node: Node, need: Parts) -> list[Parts]:
     """What the node reads of each input in order to give `need`."""
     match node.op:
-        case Store() | Dump():
+        case Store() | Dump() | Stream():
             return [dict.fromkeys(range(len(node.inputs[0].types)), WHOLE)]
         case Project(values):
             return [_reads(MakeTuple(values), need)]
@@ -49,6 +49,8 @@ def input_needs(node: Node, need: Parts) -> list[Parts]:
             return [_merged(need, _reads(condition, WHOLE))]
         case Sort(keys):
             return [_merged(need, _read_whole(keys))]
+        case Rank(keys):
+            return [_merged({int(index) - 1: each for index, each in need.items() if index != 0}, _read_whole(keys))]
         case Unnest(column):
             return [_merged(need, {column: {}})]
         case Union() | Limit():

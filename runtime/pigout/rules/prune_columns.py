@@ -3,12 +3,11 @@ from dataclasses import dataclass, replace
 
 from msgspec import structs
 
-from pigout.plan.nodes import Load, Node, Op, walk
-from pigout.plan.volatility import volatile
-from pigout.rules.algebra import is_identity, over, simplified
+from pigout.plan.nodes import Load, Node, Op, Rank, walk
+from pigout.rules.algebra import evaluated_once, is_identity, over, simplified
 from pigout.rules.needs import Parts, input_needs, needs_of
 from pigout_streaming.model.expressions import Column, Expr, GetField, MakeTuple, Splice, columns, null
-from pigout_streaming.model.operators import Aggregate, Filter, Group, Join, Project, Sort, Unnest
+from pigout_streaming.model.operators import Aggregate, Filter, Group, Join, Project, Sort, Stream, Unnest
 from pigout_streaming.model.types import Scalar, TupleType, Type, field_type
 
 
@@ -87,21 +86,31 @@ def _rebuilt(node: Node, need: Parts, inputs: Sequence[_View]) -> _View:
         return replace(node, op=op, inputs=tuple(each.node for each in inputs))
 
     match op := node.op:
-        case Load(fields=fields):
+        case Load(fields=tuple(fields)):
+            need = dict.fromkeys(need)  # A loader gives a tuple whole.
+            kept = tuple(fields[index] for index, _ in _layout(node.types, need))
+            return _View(with_op(replace(op, fields=kept or fields[:1])), _unpacked(node.types, need))
+        case Load(gives=gives):
             layout = _layout(node.types, need)
-            if fields is None and layout == [(0, None)]:
+            if gives or layout == [(0, None)]:
                 return _View(node, columns(node.types))
-            kept = tuple(fields[index] if fields else field or 0 for index, field in layout)
+            kept = tuple(field or 0 for _, field in layout)
             return _View(with_op(replace(op, fields=kept or (0,))), _unpacked(node.types, need))
         case Project(values):
             read = inputs[0].read(values)
-            # A random tuple must be made once, not once for each of its fields.
-            need = {index: None if volatile(read[int(index)]) else parts for index, parts in need.items()}
+            # Such a tuple must not be made again for each of its fields.
+            need = {index: None if evaluated_once(read[int(index)]) else parts for index, parts in need.items()}
             return _View(with_op(Project(_packed(read, need))), _unpacked(node.types, need))
         case Filter(condition):
             return _View(with_op(Filter(*inputs[0].read([condition]))), inputs[0].values)
         case Sort(keys):
             return _View(with_op(structs.replace(op, keys=inputs[0].read(keys))), inputs[0].values)
+        case Rank(keys):
+            ranked = with_op(replace(op, keys=inputs[0].read(keys)))
+            rank, *shifted = columns(ranked.types)
+            return _View(ranked, [rank, *(over(value, shifted) for value in inputs[0].values)])
+        case Stream():
+            return _View(with_op(op), columns(node.types))
         case Unnest(column):
             bag = inputs[0].values[column]
             assert isinstance(bag, Column)

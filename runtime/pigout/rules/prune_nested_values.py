@@ -1,8 +1,7 @@
 from dataclasses import replace
 
 from pigout.plan.nodes import Node, walk
-from pigout.plan.volatility import volatile
-from pigout.rules.algebra import cheap, simplified
+from pigout.rules.algebra import cheap, evaluated_once, simplified
 from pigout.rules.needs import Need, needs_of
 from pigout_streaming.model.expressions import BagMap, Expr, GetField, Item, Literal, Lookup, MakeMap, MakeTuple, null
 from pigout_streaming.model.operators import Project
@@ -24,7 +23,7 @@ def prune_nested_values(plan: tuple[Node, ...]) -> tuple[Node, ...]:
             op = Project(
                 tuple(
                     # A value that is only passed along was narrowed where it was made.
-                    value if cheap(value) or volatile(value) else _narrowed(value, needs[node].get(index))
+                    value if cheap(value) or evaluated_once(value) else _narrowed(value, needs[node].get(index))
                     for index, value in enumerate(op.values)
                 )
             )

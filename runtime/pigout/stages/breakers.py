@@ -7,6 +7,7 @@ from dataclasses import replace
 from pigout.federation.sites import Federation
 from pigout.stages.flows import Flow, Readable, StageDraft
 from pigout.stages.run_plan import Transfer
+from pigout_streaming.model.operators import Union
 from pigout_streaming.model.stage import Columns, Dataset
 
 
@@ -38,11 +39,13 @@ class Breakers:
             self._stages[site, waits_for] = StageDraft(f"s{len(self._stages) + 1}", site)
         return self._stages[site, waits_for]
 
+    def stage_of(self, flow: Flow) -> StageDraft:
+        return flow.lane if isinstance(flow.lane, StageDraft) else self.stage_for([flow])
+
     def by_stage(self, flows: Iterable[Flow]) -> dict[StageDraft, list[Flow]]:
         stages: dict[StageDraft, list[Flow]] = {}
         for flow in flows:
-            stage = flow.lane if isinstance(flow.lane, StageDraft) else self.stage_for([flow])
-            stages.setdefault(stage, []).append(flow)
+            stages.setdefault(self.stage_of(flow), []).append(flow)
         return stages
 
     def save(self, flows: Iterable[Flow], compact: bool = False) -> list[Flow]:
@@ -54,15 +57,27 @@ class Breakers:
                 folder = self.scratch(stage.site, f"d{len(self._saved) + 1}")
                 stage.write(its_flows, folder, Columns(compact))
                 size = sum(flow.expected_bytes for flow in its_flows)
-                files = Readable(stage.site, Dataset(folder), size, stage, stage.id)
-                self._saved[key] = Flow(files, its_flows[0].types, its_flows[0].label, size)
+                parts = None if its_flows[1:] else its_flows[0].parts
+                made_by = frozenset(flow.operator for flow in its_flows)
+                files = Readable(stage.site, Dataset(folder), size, stage, stage.id, parts, made_by)
+                self._saved[key] = Flow(files, its_flows[0].types, its_flows[0].label, size, parts=parts)
             saved.append(self._saved[key])
         return saved
 
+    def side_input(self, flows: Sequence[Flow]) -> Flow:
+        """The same rows, as each map task reads them whole."""
+        saved = [flow for flow in flows if flow.is_dataset] + self.save(flow for flow in flows if not flow.is_dataset)
+        # A lane of its own tells it from the same files read as a mapper's input.
+        sides = [replace(flow, lane=replace(flow.lane)) for flow in saved if isinstance(flow.lane, Readable)]
+        return sides[0].then(Union(), sides[0].label, 0, *sides[1:]) if sides[1:] else sides[0]
+
     def bring(self, flows: Sequence[Flow], site: str) -> list[Flow]:
-        """The same rows, all at one site."""
-        away = self.save((flow for flow in flows if flow.site != site), compact=True)
-        return [flow for flow in flows if flow.site == site] + [self._move(flow, site) for flow in away]
+        """The same rows, all at one site, in the order in which their own sites first appear."""
+        brought = []
+        for home in dict.fromkeys(flow.site for flow in flows):
+            there = [flow for flow in flows if flow.site == home]
+            brought += there if home == site else [self._move(flow, site) for flow in self.save(there, compact=True)]
+        return brought
 
     def _move(self, flow: Flow, target: str) -> Flow:
         if (flow, target) not in self._moved:

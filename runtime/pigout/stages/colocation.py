@@ -36,5 +36,5 @@ def _join_keys(join: Join, left_width: int) -> Iterator[set[int]]:
     if join.keep in ("inner", "right"):
         sides.append((join.right_keys, left_width))
     for keys, offset in sides:
-        if all(isinstance(key, Column) for key in keys):
+        if keys and all(isinstance(key, Column) for key in keys):
             yield {key.index + offset for key in keys if isinstance(key, Column)}

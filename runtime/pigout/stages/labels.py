@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from pigout.plan.nodes import Load, Node, walk
+from pigout.plan.nodes import Load, Node, Rank, walk
 from pigout.stages.run_plan import Label
 from pigout_streaming.model.expressions import Column, Expr
-from pigout_streaming.model.operators import Aggregate, Group, Join, Project
+from pigout_streaming.model.operators import Aggregate, Group, Join, Project, Stream
 from pigout_streaming.model.traversal import columns_read
 
 
@@ -27,6 +27,10 @@ def _column_names(node: Node, inputs: Sequence[tuple[str, ...]]) -> tuple[str, .
             return tuple(_name(value, inputs[0]) for value in values)
         case Join():
             return (*inputs[0], *inputs[1])
+        case Rank():
+            return ("rank", *inputs[0])
+        case Stream(width=width):
+            return ("*",) if width is None else tuple(f"${field}" for field in range(width))
         case Group():
             return ("group", *(each.origin.alias for each in node.inputs))
         case Aggregate(key_count, foldings):

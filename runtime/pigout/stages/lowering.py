@@ -1,16 +1,17 @@
 """Turns each node of a placed plan into flows: what runs in a mapper, what is shuffled, what runs in a reducer."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from pigout.placement.estimates import Estimate, InputProfile
-from pigout.plan.nodes import Load, Node, readers
-from pigout.plan.volatility import volatile
+from pigout.plan.nodes import Load, Node, Rank, readers
+from pigout.rules.algebra import has_one_key
 from pigout.stages.breakers import Breakers
 from pigout.stages.colocation import already_together
 from pigout.stages.flows import Flow, Readable, StageDraft, by_lane
 from pigout.stages.labels import label_nodes
-from pigout_streaming.model.expressions import columns
+from pigout.stages.ranking import ranked
+from pigout_streaming.model.expressions import Expr, columns
+from pigout_streaming.model.keys import key_parts
 from pigout_streaming.model.operators import (
     Aggregate,
     Filter,
@@ -19,14 +20,19 @@ from pigout_streaming.model.operators import (
     Limit,
     Operator,
     Project,
+    RankPiece,
     Sort,
-    Union,
+    Stream,
     Unnest,
 )
-from pigout_streaming.model.stage import ByHash, ByRange, Dataset, Partitioning, ToOne
+from pigout_streaming.model.stage import ByHash, ByRange, InTurn, Partitioning, ToAll, ToOne
 
 _WORTH_SAVING = 0.5
 """A scan that keeps less than this share of its input runs at once, rather than wait in a later stage."""
+_PAIRS_A_BYTE = 16
+"""So many bytes of a CROSS, which is made and used on the spot, are as much work as one byte of a shuffle."""
+_WORTH_DEALING_OUT, _FILLS_MAPPERS = 256e6, 1e9
+"""A CROSS of more bytes than the first, whose larger side has fewer than the second, would keep few mappers busy."""
 
 
 class Lowering:
@@ -44,14 +50,10 @@ class Lowering:
         self._labels = label_nodes(plan)
         self.flows: dict[Node, list[Flow]] = {}
         """For a Store or a Dump, its input at its site."""
-        random: set[Node] = set()
         for node, its_readers in readers(plan).items():
             flows = self._lower(node, [breakers.bring(self.flows[each], sites[node]) for each in node.inputs])
-            if _draws_random_values(node) or random.intersection(node.inputs):
-                random.add(node)
-                if len(its_readers) > 1:  # Readers in different stages would each draw their own.
-                    flows = breakers.save(flows)
-                    random.remove(node)
+            if len(its_readers) > 1:  # Readers in different stages would each compute it.
+                flows = self._settled(flows)
             self.flows[node] = flows
 
     def _lower(self, node: Node, inputs: list[list[Flow]]) -> list[Flow]:
@@ -59,48 +61,79 @@ class Lowering:
             case Load():
                 files = Readable(op.site, op.files, self._profiles[node].bytes)
                 return [Flow(files, node.types, self._labels[node], self._sizes[node].bytes)]
-            case Project() | Filter() | Unnest():
+            case Project() | Filter() | Unnest() | Stream():
                 return self._in_each(node, op, inputs[0])
+            case Join(is_cross=True):
+                return self._crossed(node, op, inputs)
             case Join(hint="replicated", keep="inner" | "left"):
-                return self._in_each(node, op, self._in_mappers(inputs[0]), self._side_input(inputs[1]))
+                return self._in_each(node, op, self._in_mappers(inputs[0]), self._breakers.side_input(inputs[1]))
             case Join(left_keys, right_keys):
-                return self._in_reducers(node, op, inputs, [ByHash(left_keys), ByHash(right_keys)])
+                return self._in_reducers(node, op, inputs, [_by_key(node, left_keys), _by_key(node, right_keys)])
             case Group(keys):
-                return self._in_reducers(node, op, inputs, [ByHash((key,)) for key in keys])
+                return self._in_reducers(node, op, inputs, [_by_key(node, (key,)) for key in keys])
             case Aggregate(key_count) if self._needs_no_shuffle(node, inputs[0], key_count):
                 return self._in_each(node, op, inputs[0])
             case Aggregate(key_count):
-                by_key = ByHash(columns(node.types[:key_count]))
+                by_key = _by_key(node, columns(node.types[:key_count]))
                 return self._in_reducers(node, op, [self._combined(node, op, inputs[0])], [by_key])
             case Sort(keys, descending, None):
-                return self._in_reducers(node, op, inputs, [ByRange(keys, descending)])
+                return self._in_reducers(node, op, [self._settled(inputs[0])], [ByRange(keys, descending)])
             case Sort() | Limit():
                 return self._in_reducers(node, op, [self._combined(node, op, inputs[0])], [ToOne()])
+            case Rank((), _, dense):
+                pieces = [self._then(node, RankPiece((), (), dense, at), flow) for at, flow in enumerate(inputs[0])]
+                return ranked(pieces, dense, self._breakers)
+            case Rank(keys, descending, dense):
+                piece, by_range = RankPiece(keys, descending, dense, 0), ByRange(keys, descending)
+                sorted_ = self._in_reducers(node, piece, [self._settled(inputs[0])], [by_range])
+                return ranked(sorted_, dense, self._breakers)
         return by_lane(flow for flows in inputs for flow in flows)
 
-    @staticmethod
-    def _needs_no_shuffle(node: Node, flows: Sequence[Flow], key_count: int) -> bool:
-        return len(flows) == 1 and node.parallel is None and already_together(flows[0], key_count)
+    def _reducers(self, node: Node) -> int | None:
+        return 1 if has_one_key(node) else node.parallel or self._default_parallel
+
+    def _needs_no_shuffle(self, node: Node, flows: Sequence[Flow], key_count: int) -> bool:
+        as_asked = node.partitioner is None and self._reducers(node) in (None, flows[0].parts)
+        return len(flows) == 1 and as_asked and already_together(flows[0], key_count)
+
+    def _settled(self, flows: Sequence[Flow]) -> list[Flow]:
+        """The same rows, for what reads them twice, as several readers do or a sort and its sample."""
+        if not any(flow.is_unrepeatable for flow in flows):
+            return list(flows)
+        return self._breakers.save(flows)
+
+    def _crossed(self, node: Node, cross: Join, inputs: list[list[Flow]]) -> list[Flow]:
+        """Each task has the whole of the smaller side, and a share of the larger."""
+        sizes = [self._sizes[each].bytes for each in node.inputs]
+        swapped = sizes[1] > sizes[0]
+        larger, smaller = reversed(inputs) if swapped else inputs
+        label, size = self._labels[node], self._sizes[node].bytes
+        if self._reducers(node) or node.partitioner or (size > _WORTH_DEALING_OUT and max(sizes) < _FILLS_MAPPERS):
+            flows = self._in_reducers(node, cross, [larger, smaller], [InTurn(node.partitioner), ToAll()])
+            self._breakers.stage_of(flows[0]).expect_work(size / _PAIRS_A_BYTE)
+        else:
+            side, scale = self._breakers.side_input(smaller), size / max(1.0, *sizes)
+            flows = [flow.then(cross, label, flow.expected_bytes * scale, side) for flow in self._in_mappers(larger)]
+        if not swapped:
+            return flows
+        crossed, width = columns(flows[0].types), len(larger[0].types)
+        return [flow.then(Project((*crossed[width:], *crossed[:width])), label, flow.expected_bytes) for flow in flows]
 
     def _in_each(self, node: Node, operator: Operator, flows: Sequence[Flow], *side: Flow) -> list[Flow]:
+        return [self._then(node, operator, flow, *side) for flow in flows]
+
+    def _then(self, node: Node, operator: Operator, flow: Flow, *side: Flow) -> Flow:
         scale = self._sizes[node].bytes / max(1.0, self._sizes[node.inputs[0]].bytes)
-        return [flow.then(operator, self._labels[node], flow.expected_bytes * scale, *side) for flow in flows]
+        return flow.then(operator, self._labels[node], flow.expected_bytes * scale, *side)
 
     def _combined(self, node: Node, operator: Operator, flows: Sequence[Flow]) -> list[Flow]:
-        """Applies the operator to each batch, except of datasets, to which their writers already have."""
-        fresh = self._in_each(node, operator, by_lane(flow for flow in flows if not _is_dataset(flow)))
-        return fresh + [flow for flow in flows if _is_dataset(flow)]
+        """Applies the operator to each batch, except of datasets to which their writers already have."""
+        done = [flow for flow in flows if flow.is_saved_from(operator)]
+        return self._in_each(node, operator, by_lane(flow for flow in flows if flow not in done)) + done
 
     def _in_mappers(self, flows: Sequence[Flow]) -> list[Flow]:
         reduced = self._breakers.save(flow for flow in flows if isinstance(flow.lane, StageDraft))
         return [flow for flow in flows if isinstance(flow.lane, Readable)] + reduced
-
-    def _side_input(self, flows: Sequence[Flow]) -> Flow:
-        saved = [flow for flow in flows if _is_dataset(flow)]
-        saved += self._breakers.save(flow for flow in flows if not _is_dataset(flow))
-        # A lane of its own tells it from the same files read as a mapper's input.
-        sides = [replace(flow, lane=replace(flow.lane)) for flow in saved if isinstance(flow.lane, Readable)]
-        return sides[0].then(Union(), sides[0].label, 0, *sides[1:]) if sides[1:] else sides[0]
 
     def _in_reducers(
         self, node: Node, operator: Operator, inputs: Sequence[Sequence[Flow]], partitionings: Sequence[Partitioning]
@@ -113,22 +146,14 @@ class Lowering:
                 for flows in mapped
             ]
         stage = self._breakers.stage_for([flow for flows in mapped for flow in flows])
-        reducers = node.parallel or self._default_parallel
+        reducers = None if isinstance(partitionings[0], ToOne) else self._reducers(node)
         first, *others = (stage.shuffle(*pair, reducers) for pair in zip(mapped, partitionings, strict=True))
         return [first.then(operator, self._labels[node], self._sizes[node].bytes, *others)]
 
 
-def _draws_random_values(node: Node) -> bool:
-    match node.op:
-        case Project(values):
-            return volatile(*values)
-        case Filter(condition):
-            return volatile(condition)
-    return False
-
-
-def _is_dataset(flow: Flow) -> bool:
-    return flow.operator is None and isinstance(flow.lane, Readable) and isinstance(flow.lane.source, Dataset)
+def _by_key(node: Node, keys: tuple[Expr, ...]) -> ByHash:
+    """The user's partitioner gets a column for each part of the key, however the plan holds it."""
+    return ByHash(key_parts(keys[0]) if node.partitioner and len(keys) == 1 else keys, node.partitioner)
 
 
 def _can_start_early(flow: Flow) -> bool:

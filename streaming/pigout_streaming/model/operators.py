@@ -9,8 +9,8 @@ from typing import TypeAlias, assert_never
 from msgspec import Struct
 
 from pigout_streaming.model.expressions import Expr, Folding, tuple_type
-from pigout_streaming.model.types import BagType, Type
-from pigout_streaming.model.user_code import UserFolding
+from pigout_streaming.model.types import OPEN_TUPLE, BagType, Scalar, Type
+from pigout_streaming.model.user_code import ShippedFile, UserFolding
 
 
 class Operation(Struct, frozen=True, tag=True, tag_field="kind"):
@@ -43,13 +43,22 @@ class Union(Operation, frozen=True):
 class Join(Operation, frozen=True):
     """The left input's columns, then the right's. A key with a null in it matches nothing.
 
-    With no keys, every row matches every other.
+    With no keys, every row matches every other. That is CROSS or, if it keeps the left, a relation read as a scalar.
     """
 
     left_keys: tuple[Expr, ...]
     right_keys: tuple[Expr, ...]
     keep: typing.Literal["inner", "left", "right", "full"] = "inner"
     hint: typing.Literal["replicated", "skewed", "merge"] | None = None
+
+    @property
+    def is_cross(self) -> bool:
+        return not self.left_keys and self.keep == "inner"
+
+    @property
+    def is_scalar(self) -> bool:
+        """Its right side has one row at most, so the left's rows keep their number and order."""
+        return not self.left_keys and self.keep == "left"
 
 
 class Group(Operation, frozen=True):
@@ -87,7 +96,45 @@ class Limit(Operation, frozen=True):
     count: int
 
 
-Operator: TypeAlias = Project | Filter | Unnest | Union | Join | Group | Aggregate | Sort | Limit
+class RankPiece(Operation, frozen=True):
+    """Puts two longs before each row: the number of its piece, and its rank there. With no keys, rows are counted off.
+
+    A piece is what one task has in hand at once. Pieces are numbered by `source`, then in the order of their data.
+    """
+
+    keys: tuple[Expr, ...]
+    descending: tuple[bool, ...]
+    dense: bool
+    source: int
+
+
+class RankWhole(Operation, frozen=True):
+    """Makes one rank of a `RankPiece`'s two. The second input has each piece's number, and the ranks that it uses."""
+
+
+class Pipe(Struct, frozen=True):
+    """How a command gets or gives its lines."""
+
+    file: str | None = None
+    """In the command's working folder; None for standard input or output."""
+    separator: str = "\t"
+
+
+class Stream(Operation, frozen=True):
+    """Passes all the rows of a task, which are bytearrays or open tuples, through one run of a shell command."""
+
+    command: str
+    width: int | None
+    """How many fields to read from each line; None for all, as an open tuple."""
+    input: Pipe = Pipe()
+    output: Pipe = Pipe()
+    files: tuple[ShippedFile, ...] = ()
+    """What the command finds in its working folder."""
+
+
+Operator: TypeAlias = (
+    Project | Filter | Unnest | Union | Join | Group | Aggregate | Sort | Limit | RankPiece | RankWhole | Stream
+)
 
 
 def output_types(operator: Operator, inputs: Sequence[tuple[Type, ...]]) -> tuple[Type, ...]:
@@ -102,6 +149,12 @@ def output_types(operator: Operator, inputs: Sequence[tuple[Type, ...]]) -> tupl
             return (*inputs[0], *inputs[1])
         case Group(keys, items):
             return (keys[0].type, *(BagType(tuple_type(item)) for item in items))
+        case RankPiece():
+            return (Scalar.LONG, Scalar.LONG, *inputs[0])
+        case RankWhole():
+            return inputs[0][1:]
+        case Stream(width=width):
+            return (OPEN_TUPLE,) if width is None else (Scalar.BYTEARRAY,) * width
         case Filter() | Union() | Aggregate() | Sort() | Limit():
             return inputs[0]
     assert_never(operator)
@@ -110,7 +163,7 @@ def output_types(operator: Operator, inputs: Sequence[tuple[Type, ...]]) -> tupl
 def expressions_by_input(operator: Operator) -> tuple[tuple[Expr, ...], ...]:
     """The expressions that the operator evaluates on the rows of its first input, its second, and so on."""
     match operator:
-        case Project(values) | Sort(values):
+        case Project(values) | Sort(values) | RankPiece(values):
             return (values,)
         case Filter(condition):
             return ((condition,),)

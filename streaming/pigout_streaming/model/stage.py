@@ -8,9 +8,9 @@ from msgspec import Struct
 
 from pigout_streaming.model.expressions import Expr
 from pigout_streaming.model.formats import Format
-from pigout_streaming.model.operators import Operator
+from pigout_streaming.model.operators import Operator, RankPiece, Stream
 from pigout_streaming.model.types import OPEN_TUPLE, TupleType, Type
-from pigout_streaming.model.user_code import ShippedFile
+from pigout_streaming.model.user_code import ShippedFile, UserFunction
 
 
 class UserFiles(Struct, frozen=True, tag=True, tag_field="kind"):
@@ -82,10 +82,20 @@ class Mapper(Struct, frozen=True):
 
     input: Input
     program: Program
+    parts: int | None = None
+    """If set, that many reducers wrote the dataset, and a task of its own carries on the work of each."""
+
+    @property
+    def needs_order(self) -> bool:
+        """Whether its tasks must be numbered in the order of their data."""
+        ranks = any(isinstance(step.operator, RankPiece) for step in self.program.steps)
+        return ranks or isinstance(self.input.source, Dataset)
 
 
 class ByHash(Struct, frozen=True, tag=True, tag_field="kind"):
     keys: tuple[Expr, ...]
+    partitioner: UserFunction | None = None
+    """The user's, to take the hash function's place."""
 
 
 class ByRange(Struct, frozen=True, tag=True, tag_field="kind"):
@@ -99,7 +109,17 @@ class ToOne(Struct, frozen=True, tag=True, tag_field="kind"):
     """The first reducer gets every row, in the order of the input."""
 
 
-Partitioning: TypeAlias = ByHash | ByRange | ToOne
+class InTurn(Struct, frozen=True, tag=True, tag_field="kind"):
+    """Rows are dealt out evenly. A partitioner gets each row's turn as its key."""
+
+    partitioner: UserFunction | None = None
+
+
+class ToAll(Struct, frozen=True, tag=True, tag_field="kind"):
+    """Every reducer gets every row."""
+
+
+Partitioning: TypeAlias = ByHash | ByRange | ToOne | InTurn | ToAll
 
 
 class Channel(Struct, frozen=True):
@@ -123,3 +143,12 @@ class Stage(Struct, frozen=True):
     shuffle_ratio: float = 1.0
     """The bytes that the planner expects in the shuffle for each byte of input."""
     shipment: tuple[ShippedFile, ...] = ()
+
+    @property
+    def programs(self) -> list[Program]:
+        return [*(mapper.program for mapper in self.mappers), *filter(None, [self.reducer])]
+
+    @property
+    def runs_commands(self) -> bool:
+        """A command such as `head` or `sort` answers for each task, so such a stage is cut no finer than Pig's."""
+        return any(isinstance(step.operator, Stream) for program in self.programs for step in program.steps)

@@ -1,26 +1,30 @@
 """Runs a program's steps on DuckDB."""
 
 import functools
+import itertools
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 import duckdb
 import pyarrow as pa
 
+from pigout_streaming.model.operators import RankPiece, Stream
 from pigout_streaming.model.stage import Step
 from pigout_streaming.model.types import Type
 from pigout_streaming.sql.compiler import Compiler
 from pigout_streaming.sql.types import sql_type
-from pigout_streaming.task.queries import Table, column_names, query
+from pigout_streaming.task.queries import PIECE, Table, column_names, no_rows, query
 
 _BATCH_ROWS = 16384
+_PIECES_A_TASK = 1 << 24
 
 
 class Database:
     """A connection that a process keeps from task to task, since opening one costs more than a small task."""
 
     def __init__(self, memory: int, spill_folder: str) -> None:
+        self.spill_folder = spill_folder
         self.connection = duckdb.connect(
             config={
                 "threads": 1,
@@ -52,11 +56,13 @@ open_database = functools.lru_cache(maxsize=1)(Database)
 class Kernel:
     """Holds named relations, and computes the steps that follow from them."""
 
-    def __init__(self, database: Database, steps: Iterable[Step]) -> None:
+    def __init__(self, database: Database, steps: Sequence[Step], task: int) -> None:
         self._connection = database.connection
         self._compiler = database.compiler
-        self._steps = {step.name: step for step in steps}
-        self._types = {step.name: step.types for step in self._steps.values()}
+        self._steps = {step.name: step for step in steps if not isinstance(step.operator, Stream)}
+        self._types = {step.name: step.types for step in steps}
+        ranks = any(isinstance(step.operator, RankPiece) for step in steps)
+        self._pieces = itertools.count(task * _PIECES_A_TASK) if ranks else None
         self._queries: dict[str, str] = {}
         self._in_memory: dict[str, pa.Table] = {}
         self._stored: set[str] = set()
@@ -81,18 +87,25 @@ class Kernel:
             self._connection.execute(f"INSERT INTO {name} SELECT * FROM arrived")
             self._connection.unregister("arrived")
 
-    def results(self, wanted: Sequence[str]) -> Iterator[tuple[int, pa.Table]]:
-        """Batches of each wanted relation, with its position in `wanted`. A step used twice is computed once."""
-        uses = Counter([*wanted, *(name for step in self._needed(wanted) for name in step.inputs)])
-        shared = [name for name in self._steps if uses[name] > 1]
+    def results(self, wanted: Sequence[str], empty: Collection[str] = ()) -> Iterator[tuple[int, pa.Table]]:
+        """Batches of each wanted relation, with its position in `wanted`. A step used twice is computed once.
+
+        The relations named in `empty` are taken to have no rows.
+        """
+        if self._pieces:
+            self._connection.execute(f"SET VARIABLE {PIECE} = {next(self._pieces)}")
+        uses = Counter([*wanted, *(name for step in self._needed(wanted, empty) for name in step.inputs)])
+        shared = [name for name in self._steps if uses[name] > 1 and name not in empty]
         for name in shared:
-            self._connection.execute(f"CREATE TEMP TABLE {name} AS {self._sql(name)}")
+            self._connection.execute(f"CREATE TEMP TABLE {name} AS {self._sql(name, empty)}")
             self._stored.add(name)
         for position, name in enumerate(wanted):
+            if name in empty:
+                continue
             if name in self._in_memory:
                 yield position, self._in_memory[name]
                 continue
-            for batch in self._connection.sql(self._sql(name)).to_arrow_reader(_BATCH_ROWS):
+            for batch in self._connection.sql(self._sql(name, empty)).to_arrow_reader(_BATCH_ROWS):
                 yield position, pa.Table.from_batches([batch])
         self._drop(shared)
 
@@ -106,16 +119,19 @@ class Kernel:
             self._connection.execute(f"DROP TABLE {name}")
             self._stored.remove(name)
 
-    def _needed(self, wanted: Iterable[str]) -> list[Step]:
+    def _needed(self, wanted: Iterable[str], empty: Collection[str]) -> list[Step]:
         names, needed = set(wanted), []
         for step in reversed(self._steps.values()):
-            if step.name in names and step.name not in self._stored:
+            if step.name in names and step.name not in self._stored and step.name not in empty:
                 names.update(step.inputs)
                 needed.append(step)
         return needed[::-1]
 
-    def _sql(self, name: str) -> str:
-        definitions = ", ".join(f"{step.name} AS ({self._query(step)})" for step in self._needed([name]))
+    def _sql(self, name: str, empty: Collection[str]) -> str:
+        steps = self._needed([name], empty)
+        queries = {each: no_rows(self._types[each]) for step in steps for each in step.inputs if each in empty}
+        queries |= {step.name: self._query(step) for step in steps}
+        definitions = ", ".join(f"{each} AS ({sql})" for each, sql in queries.items())
         return f"{'WITH ' if definitions else ''}{definitions} SELECT * FROM {name}"
 
     def _query(self, step: Step) -> str:
@@ -126,8 +142,8 @@ class Kernel:
 
 
 @contextmanager
-def kernel_for(database: Database, steps: Iterable[Step]) -> Iterator[Kernel]:
-    kernel = Kernel(database, steps)
+def kernel_for(database: Database, steps: Sequence[Step], task: int) -> Iterator[Kernel]:
+    kernel = Kernel(database, steps, task)
     try:
         yield kernel
     except BaseException:

@@ -14,7 +14,10 @@ from pigout_streaming.model.operators import (
     Limit,
     Operator,
     Project,
+    RankPiece,
+    RankWhole,
     Sort,
+    Stream,
     Union,
     Unnest,
 )
@@ -22,6 +25,10 @@ from pigout_streaming.model.types import Scalar, Type
 from pigout_streaming.sql.compiler import Compiler
 from pigout_streaming.sql.keys import key_terms, value_terms
 from pigout_streaming.sql.types import sql_type
+
+PIECE = "piece"
+"""The variable that has the number, below `PIECES`, of the rows that a task has in hand."""
+PIECES = 1 << 48
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,10 @@ def ordering(types: Sequence[Type], descending: Sequence[bool], first: int = 0) 
     ]
 
 
+def no_rows(types: Sequence[Type]) -> str:
+    return f"SELECT {_named([f'NULL::{sql_type(type_)}' for type_ in types])} WHERE false"
+
+
 def query(operator: Operator, inputs: Sequence[Table], compiler: Compiler) -> str:
     source = inputs[0]
     names = column_names(len(source.types))
@@ -64,6 +75,8 @@ def query(operator: Operator, inputs: Sequence[Table], compiler: Compiler) -> st
             return f"SELECT * REPLACE (unnest({bag}) AS c{column}) FROM {source.name}"
         case Union():
             return " UNION ALL ".join(f"SELECT * FROM {each.name}" for each in inputs)
+        case Join(left_keys=()):
+            return _product(operator, inputs[0], inputs[1])
         case Join():
             return _join(operator, inputs[0], inputs[1], compiler)
         case Group():
@@ -79,6 +92,12 @@ def query(operator: Operator, inputs: Sequence[Table], compiler: Compiler) -> st
             return f"SELECT {everything} FROM {_extended(source, keys_, compiler)} ORDER BY {order}{tail}"
         case Limit(count):
             return f"SELECT * FROM {source.name} LIMIT {count}"
+        case RankPiece():
+            return _rank_piece(operator, source, compiler)
+        case RankWhole():
+            return _rank_whole(source, inputs[1])
+        case Stream():
+            raise AssertionError("a command's rows are provided, not computed")
     assert_never(operator)
 
 
@@ -94,6 +113,15 @@ def _group_key(name: str, terms: Sequence[str]) -> str:
     return name if name in terms else f"first({name})"
 
 
+def _product(join: Join, left: Table, right: Table) -> str:
+    """DuckDB holds one side and streams the other past it, so beside a single row the order of the rest is kept."""
+    values = [
+        f"{alias}.{name}" for alias, table in (("l", left), ("r", right)) for name in column_names(len(table.types))
+    ]
+    other = f"(SELECT r.* FROM (SELECT 1) LEFT JOIN {right.name} AS r ON true)" if join.is_scalar else right.name
+    return f"SELECT {_named(values)} FROM {left.name} AS l CROSS JOIN {other} AS r"
+
+
 def _join(join: Join, left: Table, right: Table, compiler: Compiler) -> str:
     sides, terms, values = [], [], []
     for alias, table, keys in (("l", left, join.left_keys), ("r", right, join.right_keys)):
@@ -101,11 +129,30 @@ def _join(join: Join, left: Table, right: Table, compiler: Compiler) -> str:
         sides.append(f"{_extended(table, parts, compiler)} AS {alias}")
         terms.append(terms_of([part.type for part in parts], len(table.types), f"{alias}."))
         values += [f"{alias}.{name}" for name in column_names(len(table.types))]
-    condition = " AND ".join(f"({one}) = ({other})" for one, other in zip(*terms, strict=True)) or "true"
+    condition = " AND ".join(f"({one}) = ({other})" for one, other in zip(*terms, strict=True))
     order = ""
     if join.hint == "replicated":  # Pig streams the left side, so a sorted one stays sorted.
         sides[0], order = f"(SELECT *, row_number() OVER () AS place FROM {sides[0]}) AS l", " ORDER BY l.place"
     return f"SELECT {_named(values)} FROM {sides[0]} {join.keep.upper()} JOIN {sides[1]} ON {condition}{order}"
+
+
+def _rank_piece(rank: RankPiece, source: Table, compiler: Compiler) -> str:
+    names = column_names(len(source.types))
+    piece = f"{rank.source * PIECES}::BIGINT + getvariable('{PIECE}')"
+    if not rank.keys:
+        return f"SELECT {_named([piece, 'row_number() OVER ()', *names])} FROM {source.name}"
+    order = ", ".join(map(" ".join, ordering([key.type for key in rank.keys], rank.descending, len(names))))
+    place = f"{'dense_rank' if rank.dense else 'rank'}() OVER (ORDER BY {order})"
+    ranked = f"SELECT *, {place} AS place FROM {_extended(source, rank.keys, compiler)}"
+    return f"SELECT {_named([piece, 'place', *names])} FROM ({ranked}) ORDER BY place"
+
+
+def _rank_whole(rows: Table, sizes: Table) -> str:
+    """A look-up among the few pieces at hand keeps the rows in order, which a join need not."""
+    before = f"SELECT c0, (sum(c1) OVER (ORDER BY c0) - c1)::BIGINT AS ranks FROM {sizes.name}"
+    at_hand = f"SELECT map(list(c0), list(ranks)) AS ranks FROM ({before}) WHERE c0 IN (SELECT c0 FROM {rows.name})"
+    values = ["r.ranks[l.c0] + l.c1", *(f"l.{name}" for name in column_names(len(rows.types))[2:])]
+    return f"SELECT {_named(values)} FROM {rows.name} AS l CROSS JOIN ({at_hand}) AS r"
 
 
 def _group(group: Group, inputs: Sequence[Table], compiler: Compiler) -> str:

@@ -1,6 +1,8 @@
 """The reduce task: gathers its share of each channel, then runs the stage's reduce program once."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import closing
+from itertools import chain
 
 import pyarrow as pa
 
@@ -10,6 +12,7 @@ from pigout_streaming.task import wire
 from pigout_streaming.task.job import Job, TaskResult
 from pigout_streaming.task.kernel import Database, Kernel, kernel_for
 from pigout_streaming.task.parts import PartWriter
+from pigout_streaming.task.pipeline import Pipeline, following
 from pigout_streaming.task.warnings import Warnings
 from pigout_streaming.user_code.shipment import unpacked
 
@@ -18,10 +21,19 @@ def run_reducer(job: Job, number: int, attempt: str, database: Database, records
     program = job.stage.reducer
     assert program is not None
     files, warnings = connect(job.storage), Warnings()
-    with unpacked(job.stage.shipment), kernel_for(database, program.steps) as kernel:
-        writers = [PartWriter(files, write, f"r-{number:05}", attempt, warnings) for write in program.writes]
-        _gather(kernel, job.stage.channels, records, job.memory // 4)
-        for position, rows in kernel.results([write.step for write in program.writes]):
+    channels = job.stage.channels
+    # A stage has as many reducers as its widest channel, and the others' operators have no part files in the rest.
+    its_own = following(program.steps, [each.name for each in channels if number < job.reducers_of(each)])
+    writes = [write for write in program.writes if write.step in its_own]
+    sources, wanted = [each.name for each in channels], [write.step for write in writes]
+    with (
+        unpacked(job.stage.shipment),
+        kernel_for(database, program.steps, number) as kernel,
+        closing(Pipeline(kernel, program.steps, sources, wanted, database.spill_folder)) as pipeline,
+    ):
+        writers = [PartWriter(files, write, f"r-{number:05}", attempt, warnings) for write in writes]
+        _gather(kernel, channels, records, job.memory // 4)
+        for position, rows in chain(pipeline.results(), pipeline.last_results()):
             writers[position].add(rows)
         return warnings.result(tuple(part for writer in writers for part in writer.finish()), database.take_warnings())
 

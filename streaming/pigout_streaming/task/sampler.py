@@ -34,7 +34,7 @@ def _sample(job: Job, work: MapWork, database: Database) -> Sample:
     selects = [database.compiler.select(by.keys, "batch") for _, by in sends]
     source, share = _some_rows(files, mapper.input.source, work)
     keys: dict[int, list[tuple[bytes, float]]] = {send.channel: [] for send, _ in sends}
-    for position, rows in map_batches(job, mapper, files, database, source, [send.step for send, _ in sends]):
+    for position, rows in map_batches(job, work, files, database, source, [send.step for send, _ in sends]):
         send, by = sends[position]
         found = database.evaluate(f"SELECT {sort_key(by)} FROM ({selects[position]})", rows).column(0)
         stride = len(found) // _KEYS + 1
