@@ -11,26 +11,45 @@ _EXCERPT_WIDTH = 120
 
 
 @dataclass(frozen=True)
+class Call:
+    macro: str
+    span: "Span"
+
+
+@dataclass(frozen=True)
 class Source:
     name: str
     text: str
+    call: Call | None = None
+    """For the text of a macro, the call that it is read for."""
 
     @classmethod
     def read(cls, path: Path) -> "Source":
-        """Reads UTF-8, or the UTF-16 that a byte-order mark announces, with any kind of line end."""
         try:
-            data = path.read_bytes()
+            return cls.decode(str(path), path.read_bytes())
         except OSError as error:
             raise UsageError(f"cannot read {path}: {error.strerror}") from error
-        encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+
+    @classmethod
+    def decode(cls, name: str, data: bytes) -> "Source":
+        """Reads UTF-8, UTF-16 or UTF-32, with any kind of line end."""
         try:
-            text = data.decode(encoding)
+            text = data.decode(_encoding(data))
         except UnicodeDecodeError as error:
             line = data.count(b"\n", 0, error.start) + 1
-            raise UsageError(f"{path}:{line}: this is not UTF-8 text; save the file as UTF-8") from error
+            raise UsageError(f"{name}:{line}: this is not UTF-8 text; save the file as UTF-8") from error
         if "\0" in text:
-            raise UsageError(f"{path}: has NUL bytes, like UTF-16 with no byte-order mark; save the file as UTF-8")
-        return cls(str(path), text.replace("\r\n", "\n").replace("\r", "\n"))
+            raise UsageError(f"{name}: has NUL bytes, so it is not text; save the file as UTF-8")
+        return cls(name, text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def _encoding(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    # With no mark, UTF-16 shows in the zero half of the first character, which in these files is ASCII.
+    return {0: "utf-16-be", 1: "utf-16-le"}.get(data.find(b"\0", 0, 2), "utf-8-sig")
 
 
 @dataclass(frozen=True)
@@ -48,6 +67,9 @@ class Span:
     @property
     def column(self) -> int:
         return self.start - self.source.text.rfind("\n", 0, self.start)
+
+    def __str__(self) -> str:
+        return f"{self.source.name}:{self.line}:{self.column}"
 
     def excerpt(self) -> str:
         """The span's first line, numbered, with the span underlined."""
@@ -69,7 +91,12 @@ def _width(text: str) -> int:
 
 class SourceError(UsageError):
     def __init__(self, message: str, span: Span) -> None:
-        super().__init__(f"{span.source.name}:{span.line}:{span.column}: {message}\n{span.excerpt()}")
+        lines = [f"{span}: {message}", span.excerpt()]
+        call = span.source.call
+        while call:
+            lines += [f"{call.span}: in this call of the macro `{call.macro}`", call.span.excerpt()]
+            call = call.span.source.call
+        super().__init__("\n".join(lines))
         self.message = message
         self.span = span
 

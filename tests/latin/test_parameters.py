@@ -28,7 +28,7 @@ def test_substitution(script, expanded):
     [
         ("a = LOAD '$inptu/x';", "$inptu", "pass `-p inptu=VALUE`"),
         ("a = LOAD '${inptu}';", "${inptu}", "did you mean `input`?"),
-        ("%declare day `date`", "`date`", "is not supported yet"),
+        ("%declare day `false`", "`false`", "exited with status 1"),
         ("%default day", "%default", "expected a name and a value"),
         ("%default d 1\na = LOAD '$input$empty' AZ x;", "AZ", "not `AZ`"),
         ("a = LOAD $input;", "$input", "expected text in single quotes"),
@@ -44,9 +44,9 @@ def test_errors_point_into_the_text_as_written(script, underlined, words):
 def test_words_win_over_files(tmp_path):
     file = tmp_path / "p.txt"
     file.write_text("# a remark\r\n\r\nroot = /a\r\nin='$root/b c'  # why\r\nnone =\r\nn=1", encoding="utf-16")
-    assert read_parameters(["root=/r", "q='x=y'", "n=2", "n=3"], [file]) == {
+    assert read_parameters(["root=/r", "q='x=y'", "n=2", "n=3"], [Source.read(file)]) == {
         "root": "/r",
-        "in": "/r/b c",
+        "in": "/a/b c",
         "none": "",
         "q": "x=y",
         "n": "3",
@@ -58,4 +58,4 @@ def test_malformed_parameters(tmp_path):
         read_parameters(["day"], [])
     (tmp_path / "p.txt").write_text("a = 1\nb = two words\n")
     with pytest.raises(SourceError, match=r"p\.txt:2:1: expected `NAME = VALUE`"):
-        read_parameters([], [tmp_path / "p.txt"])
+        read_parameters([], [Source.read(tmp_path / "p.txt")])

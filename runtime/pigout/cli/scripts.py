@@ -34,7 +34,7 @@ def read_submission(
         source = Source("-e", statements)
     else:
         raise UsageError("give either a script or -e 'STATEMENTS'")
-    return Submission(source, read_parameters(params or (), param_files or ()), overwrite, rules_off or ())
+    return Submission(source, read_parameters(params or (), [Source.read(each) for each in param_files or ()]), overwrite, rules_off or ())
 
 
 def explain_script(

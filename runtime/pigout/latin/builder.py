@@ -6,7 +6,8 @@ from typing import Any
 
 from pigout.latin import syntax
 from pigout.latin.constants import read_constant, read_count, read_text
-from pigout.latin.tokens import COMPARATORS, Token
+from pigout.latin.lines import read_line
+from pigout.latin.tokens import COMPARATORS
 from pigout.source import Span
 from pigout_streaming.model.types import Scalar
 
@@ -27,19 +28,39 @@ def build(rule: str, parts: list[Any], span: Span) -> object:
             return syntax.Text(span, token.text[1:-1])
         case "text", [token]:
             return syntax.Text(span, read_text(token))
-    return _expression(rule, parts, span) or _type(rule, parts, span) or _statement(rule, parts, span)
+        case "line", [token]:
+            return read_line(token)
+    node = _expression(rule, parts, span) or _type(rule, parts, span) or _macro(rule, parts, span)
+    return node or _statement(rule, parts, span)
 
 
-def _setting(token: Token) -> syntax.Text:
-    return syntax.Text(token.span, read_text(token) if token.text.startswith("'") else token.text.strip('"'))
+def _macro(rule: str, parts: list[Any], span: Span) -> syntax.Syntax | None:
+    match rule, parts:
+        case "import", [path]:
+            return syntax.Import(span, path)
+        case "macro", [name, parameters, results, body]:
+            return syntax.Macro(span, name, tuple(parameters or ()), tuple(results or ()), body.span)
+        case "macro_call", [results, name, arguments]:
+            aliases = results if isinstance(results, list) else [results or syntax.Name(span, "latest_result")]
+            return syntax.MacroCall(span, name, tuple(arguments or ()), tuple(aliases))
+        case "void_call", [name, arguments]:
+            return syntax.MacroCall(span, name, tuple(arguments or ()), ())
+        case "argument", [token] if token.kind == "TEXT":
+            # The other escapes are read where the value is used.
+            return syntax.Argument(span, token.text[1:-1].replace("\\'", "'"), True)
+        case "argument", _:
+            return syntax.Argument(span, "".join(token.text for token in parts), False)
+    return None
 
 
 def _statement(rule: str, parts: list[Any], span: Span) -> object:
     match rule, parts:
         case "assign", [alias, value]:
             return syntax.Assign(span, alias, value)
-        case "store", [source, path, function]:
+        case "store", [source, path, function, _]:
             return syntax.Store(span, source, path, function)
+        case "named_store", [_, store]:
+            return store
         case "split", [source, branches, otherwise, keeps_nulls]:
             return syntax.Split(span, source, tuple(map(tuple, branches)), otherwise, bool(keeps_nulls))
         case "define", [alias, function]:
@@ -58,16 +79,12 @@ def _statement(rule: str, parts: list[Any], span: Span) -> object:
             return word.kind, items
         case "pipe", [target, function]:
             return syntax.Pipe(span, target if isinstance(target, syntax.Text) else None, function)
-        case "register", [path, language, namespace]:
-            return syntax.Register(span, _setting(path), language, namespace)
         case "assert", [source, condition, message]:
             return syntax.Assert(span, source, condition, message)
         case "dump", [source]:
             return syntax.Dump(span, source)
         case "describe", [alias]:
             return syntax.Describe(span, alias)
-        case "set", [name, value]:
-            return syntax.Set(span, _setting(name), _setting(value))
         case "function", [name, settings]:
             return syntax.Function(span, name, tuple(settings or ()))
         case "parallel", [token]:
@@ -133,7 +150,7 @@ def _type(rule: str, parts: list[Any], span: Span) -> syntax.DeclaredType | synt
         case "bag_type", [name, item]:
             item_name = name.text if name and name.text.lower() != "null" else None
             return syntax.BagDeclaration(span, item or syntax.TupleDeclaration(span, ()), item_name)
-        case "map_type", [value]:
+        case "map_type", [*_, value]:
             return syntax.MapDeclaration(span, value)
         case "named_field", [name, declared]:
             return syntax.FieldDeclaration(span, name.text, declared)

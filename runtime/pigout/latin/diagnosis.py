@@ -8,8 +8,11 @@ from pigout.latin.tokens import END, STRAY, TYPE_NAMES, WORD_CLASSES, Token
 from pigout.source import SourceError, Span
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
-_OPERATORS = ("LOAD", "FOREACH", "FILTER", "GROUP", "COGROUP", "JOIN", "UNION", "DISTINCT", "ORDER", "LIMIT")
-_COMMANDS = ("STORE", "SPLIT", "DUMP", "DESCRIBE", "DEFINE")
+_OPERATORS = (
+    *("LOAD", "FOREACH", "FILTER", "GROUP", "COGROUP", "JOIN", "UNION", "DISTINCT", "ORDER", "LIMIT"),
+    *("CROSS", "CUBE", "RANK", "SAMPLE", "STREAM"),
+)
+_COMMANDS = ("STORE", "SPLIT", "DUMP", "DESCRIBE", "DEFINE", "ASSERT", "IMPORT", "REGISTER", "EXPLAIN", "MKDIR")
 _CONTINUATIONS = {"+", "-", "*", "/", "%", "?", "#", ".", "..", "(", "AND", "OR", "IS", "IN", "MATCHES", "COMPARATOR"}
 _CLASSES = {
     "NAME": "a name",
@@ -17,6 +20,8 @@ _CLASSES = {
     "NUMBER": "a number",
     "TEXT": "text in single quotes",
     "SCALAR_TYPE": "a type",
+    "COMMAND": "a command in backticks",
+    "BODY": "the macro's statements in braces",
 }
 _OTHER_SPELLINGS = {"<>": "!=", "&&": "AND", "||": "OR", "!": "NOT"}
 _OTHER_TYPES = {"string": "chararray", "text": "chararray", "varchar": "chararray", "integer": "int", "bigint": "long"}
@@ -39,11 +44,16 @@ def _last_statement(seen: Sequence[Token]) -> Sequence[Token]:
     for index, token in enumerate(seen):
         depth += (token.kind in _CLOSERS) - (token.kind in _CLOSERS.values())
         before = seen[index - 1].kind if index else ""
-        ends_block = token.kind == "}" and before == ";"
+        ends_block = token.kind == "}" and (before == ";" or _has_block(seen[start:index]))
         ends_dump = before in ("DUMP", "DESCRIBE") and token.kind != "("
-        if depth == 0 and (token.kind == ";" or ends_block or ends_dump):
+        if depth == 0 and (token.kind in (";", "LINE", "BODY") or ends_block or ends_dump):
             start = index + 1
     return seen[start:]
+
+
+def _has_block(statement: Sequence[Token]) -> bool:
+    kinds = [each.kind for each in statement]
+    return "GENERATE" in kinds and "{" in kinds[: kinds.index("GENERATE")]
 
 
 def _stray(token: Token) -> SourceError | None:
@@ -80,8 +90,6 @@ def _wrong_first_word(statement: Sequence[Token], token: Token) -> SourceError |
         return SourceError(f"the result needs an alias; write `name = {word.text} ...`", word.span)
     if meant := _nearest(word.text.upper(), _COMMANDS if is_first else _OPERATORS):
         return SourceError(f"`{word.text}` is not a keyword; did you mean `{meant}`?", word.span)
-    if token.kind == "(":
-        return SourceError(f"calling the macro `{word.text}` is not supported yet", word.span)
     if not is_first and token.kind in ("NAME", "TEXT", "@"):
         return SourceError(f"`{word.text}` is not an operator; expected {_either(_OPERATORS)}", word.span)
     return None
@@ -91,7 +99,7 @@ def _unfinished(seen: Sequence[Token], token: Token, expected: set[str]) -> Sour
     if not seen:
         return None
     last = seen[-1].span
-    if ";" in expected and "DUMP" not in expected:
+    if ";" in expected and "DUMP" not in expected and seen[-1].kind != ";":
         starts_line = "\n" in last.source.text[last.end : token.span.start]
         starts_statement = starts_line and token.kind in ("NAME", "=>") and not _meant(token, expected)
         if token.kind in (END, "}") or starts_statement:
@@ -112,6 +120,8 @@ def _unfinished(seen: Sequence[Token], token: Token, expected: set[str]) -> Sour
 
 
 def _unexpected(statement: Sequence[Token], token: Token, expected: set[str]) -> SourceError:
+    if token.kind == "{" and "BODY" in expected:
+        return SourceError("this `{` is never closed; add a `}`", token.span)
     if token.kind == "=" and "COMPARATOR" in expected:
         return SourceError("`=` gives a name; to compare, write `==`", token.span)
     # A misspelt GENERATE in a block is read as an alias, and a cast to an unknown type as a field in parentheses.
@@ -166,15 +176,17 @@ def _nearest(word: str, known: Sequence[str]) -> str | None:
 def _described(expected: set[str]) -> str:
     if "DUMP" in expected:
         return "a statement"
-    if expected == {"="}:
+    if "=" in expected:
         return "`=` after an alias"
+    if {"NUMBER", "@"} <= expected:
+        return "an alias, a number or text in single quotes"
     if {"NUMBER", "NAME"} <= expected:
         return "an expression"
     if "LOAD" in expected:
         return "an operator such as LOAD or FOREACH"
     if "@" in expected:
         return "an alias"
-    kinds = expected - {"CLASS_NAME", "PARALLEL"}
+    kinds = expected - {"CLASS_NAME", "LONG_TEXT", "PARALLEL", "PARTITION"}
     phrases = []
     if "+" in kinds:
         kinds -= _CONTINUATIONS

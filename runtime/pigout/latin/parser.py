@@ -1,16 +1,15 @@
 """Runs the grammar's tables over a script's tokens. It does not recurse, so no nesting can overflow the stack."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from pigout.latin.builder import build
 from pigout.latin.diagnosis import diagnose
-from pigout.latin.substitution import substitute
-from pigout.latin.syntax import Syntax, Tree
+from pigout.latin.substitution import Expansion
+from pigout.latin.syntax import Syntax, Written
 from pigout.latin.tables import Reduction, tables
 from pigout.latin.tokens import END, Token, next_token
-from pigout.source import Source, SourceError, Span
+from pigout.source import SourceError, Span
 
 MAX_DEPTH = 120
 """Every later step walks expressions by recursion."""
@@ -24,8 +23,7 @@ class _Parsed:
     depth: int
 
 
-def parse(source: Source, parameters: Mapping[str, str]) -> Tree:
-    script = substitute(source, parameters)
+def parse_text(script: Expansion) -> list[Written]:
     parser = _Parser()
     seen: list[Token] = []
     while not seen or seen[-1].kind != END:
@@ -34,7 +32,7 @@ def parse(source: Source, parameters: Mapping[str, str]) -> Tree:
             raise diagnose(seen, token, parser.expected())
         parser.feed(token)
         seen.append(token)
-    return parser.tree()
+    return parser.statements()
 
 
 class _Parser:
@@ -74,8 +72,8 @@ class _Parser:
         self._states.append(action)
         self._parsed.append(_Parsed([token], token.span, 0))
 
-    def tree(self) -> Tree:
-        return tuple(self._parsed[0].values[0])
+    def statements(self) -> list[Written]:
+        return list(self._parsed[0].values[0])
 
 
 def _reduce(reduction: Reduction, parts: list[_Parsed], next_span: Span) -> _Parsed:

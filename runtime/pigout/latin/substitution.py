@@ -5,16 +5,19 @@ from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from pigout.latin.parameters import NAME, REFERENCE, VALUE, read_value, resolve
+from pigout.latin.extents import LINE_COMMANDS, LONG_QUOTED, end_of_body, words_of_line
+from pigout.latin.parameters import NAME, REFERENCE, VALUE, Parameters, read_value, resolve
 from pigout.source import Source, SourceError, Span
 
 _LANDMARK = re.compile(
-    r"(?P<comment>--[^\n]*|/\*[\s\S]*?(?:\*/|\Z))"
+    r"(?P<comment>--[^\n]*|#![^\n]*|/\*[\s\S]*?(?:\*/|\Z))"
     r"|(?P<directive>%(?:declare|default)\b)"
     r"|(?P<macro>\bdefine\s+\w+\s*\()"
-    r"|'(?:[^'\\\n]|\\.)*'?"
+    rf"|(?P<line>(?:^|;)[ \t]*(?:{'|'.join(sorted(LINE_COMMANDS))})(?=[ \t]+[^=,(\s]))"
+    rf"|[(,]\s*{LONG_QUOTED}"
+    r"|'(?:[^'\\\n]|\\.)*'?|`[^`]*`"
     rf"|{REFERENCE.pattern}",
-    re.IGNORECASE,
+    re.IGNORECASE | re.MULTILINE,
 )
 _DEFINITION = re.compile(rf"[ \t]+(?P<name>{NAME})[ \t]+{VALUE}[ \t]*;?")
 
@@ -31,8 +34,10 @@ class _Piece:
 class Expansion:
     """A script's text with its parameters replaced and its `%declare` and `%default` lines gone."""
 
-    def __init__(self, source: Source, edits: list[tuple[int, int, str]]) -> None:
+    def __init__(self, source: Source, edits: list[tuple[int, int, str]], parameters: Parameters) -> None:
         self.source = source
+        self.parameters = parameters
+        """The values at the end of the text, which are the ones that a macro's body sees."""
         self._pieces: list[_Piece] = []
         parts: list[str] = []
         offset = done = 0
@@ -57,24 +62,26 @@ class Expansion:
         return self._pieces[bisect_right(self._pieces, offset, key=lambda piece: piece.offset) - 1]
 
 
-def substitute(source: Source, parameters: Mapping[str, str]) -> Expansion:
+def substitute(source: Source, parameters: Mapping[str, str], start: int = 0, end: int | None = None) -> Expansion:
     """As in Pig, `%declare` wins over a given parameter, which wins over `%default`."""
-    known = dict(parameters)
-    edits = []
-    position = 0
-    while landmark := _LANDMARK.search(source.text, position):
-        span = Span(source, *landmark.span())
-        position = span.end
+    known, text = dict(parameters), source.text[:end]
+    edits = [(0, start, "")]
+    position = start
+    while landmark := _LANDMARK.search(text, position):
+        position = landmark.end()
         if landmark["macro"]:
-            # A macro's body has parameters of its own, which would be reported as undefined.
-            raise SourceError("defining a macro is not supported yet", Span(source, span.start, span.end - 1))
-        if landmark["directive"]:
-            position = _define(span, known)
-            edits.append((span.start, position, ""))
+            # A macro's body has parameters of its own, so it waits for a call.
+            position = end_of_body(text, position) or len(text)
+        elif landmark["directive"]:
+            position = _define(Span(source, *landmark.span()), known)
+            edits.append((landmark.start(), position, ""))
         elif not landmark["comment"]:
-            references = REFERENCE.finditer(source.text, span.start, span.end)
-            edits += [(*each.span(), resolve(each, source, known)) for each in references]
-    return Expansion(source, edits)
+            # In a command's words, `/*` is a glob and a lone quote is itself.
+            for part in words_of_line(text, position) if landmark["line"] else [landmark]:
+                references = REFERENCE.finditer(text, *part.span())
+                edits += [(*each.span(), resolve(each, source, known)) for each in references]
+                position = part.end()
+    return Expansion(source, [*edits, (len(text), len(source.text), "")], known)
 
 
 def _define(directive: Span, known: dict[str, str]) -> int:

@@ -383,5 +383,91 @@ class Assert(Syntax):
     message: Text | None
 
 
-Statement: TypeAlias = Assign | Store | Split | Dump | Describe | Define | DefineCommand | Register | Assert | Set
+@dataclass(frozen=True)
+class ShowSetting(Syntax):
+    """SET with no value. With no name either, it shows them all."""
+
+    name: Text | None
+
+
+@dataclass(frozen=True)
+class Command(Syntax):
+    """A file command, or `sh`."""
+
+    name: str
+    words: tuple[Text, ...]
+
+
+@dataclass(frozen=True)
+class Exec(Syntax):
+    """Runs what is pending, and then a script that has aliases of its own."""
+
+    script: Tree
+
+
+@dataclass(frozen=True)
+class Explain(Syntax):
+    alias: Name | None
+    script: Tree | None
+    as_dot: bool
+    file: Text | None
+
+
+Statement: TypeAlias = (
+    Assign | Store | Split | Dump | Describe | Define | DefineCommand | Register | Assert | Set
+    | ShowSetting | Command | Exec | Explain
+)  # fmt: skip
 Tree: TypeAlias = tuple[Statement, ...]
+
+
+# What is gone once a script is assembled
+
+
+@dataclass(frozen=True)
+class Import(Syntax):
+    path: Text
+
+
+@dataclass(frozen=True)
+class Macro(Syntax):
+    name: Name
+    parameters: tuple[Name, ...]
+    results: tuple[Name, ...]
+    body: Span
+    """With its braces."""
+
+
+@dataclass(frozen=True)
+class Argument(Text):
+    is_quoted: bool
+
+
+@dataclass(frozen=True)
+class MacroCall(Syntax):
+    name: Name
+    arguments: tuple[Argument, ...]
+    results: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class Inclusion(Syntax):
+    """`run`, or with `apart`, `exec`."""
+
+    path: Text
+    parameters: tuple[Text, ...]
+    parameter_files: tuple[Text, ...]
+    apart: bool
+
+
+@dataclass(frozen=True)
+class ExplainScript(Syntax):
+    explain: Explain
+    script: Inclusion
+
+
+@dataclass(frozen=True)
+class Quit(Syntax):
+    pass
+
+
+Written: TypeAlias = Statement | Import | Macro | MacroCall | Inclusion | ExplainScript | Quit

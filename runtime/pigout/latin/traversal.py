@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from pigout.latin.syntax import Syntax
+from pigout.latin.syntax import Assign, Name, Split, Syntax
 
 T = TypeVar("T")
 
@@ -29,3 +29,13 @@ def rewritten(root: T, change: Callable[[Syntax], Syntax | None]) -> T:
         result = change(root) or replace(root, **{name: rewritten(part, change) for name, part in vars(root).items()})
     same_kind: T = result
     return same_kind
+
+
+def aliases_named(statement: Syntax) -> list[Name]:
+    """The aliases that a statement gives to relations."""
+    match statement:
+        case Assign(_, Name() as alias):
+            return [alias]
+        case Split(_, _, branches, otherwise):
+            return [*(name for name, _ in branches), *filter(None, [otherwise])]
+    return []

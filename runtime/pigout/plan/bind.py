@@ -8,6 +8,7 @@ from pigout.plan.files import lower_store
 from pigout.plan.nodes import Dump, Node, Origin, Script
 from pigout.plan.relations import Relations
 from pigout.plan.settings import DEFAULT_PARALLEL, job_properties
+from pigout.source import SourceError
 
 
 def bind(tree: syntax.Tree, environment: Environment) -> Script:
@@ -31,6 +32,8 @@ def bind(tree: syntax.Tree, environment: Environment) -> Script:
             case syntax.Describe(_, alias):
                 relation = relations.named(alias)
                 actions.append(describe(alias.text.replace("@", relation.alias or "@"), relation.schema))
+            case syntax.Command(span) | syntax.Exec(span) | syntax.Explain(span):
+                raise SourceError("this command is not supported yet", span)
     properties = job_properties(tree)
     parallel = int(properties.pop(DEFAULT_PARALLEL, 0))
     return Script(tuple(actions), properties, parallel if parallel > 0 else None, definitions.shipment)
