@@ -202,3 +202,19 @@ def test_a_branch_may_hold_a_long_chain_of_shared_values(kernel):
     pair = e.MakeTuple((doubled, e.Literal("v1 'v2'", TEXT)))
     branch = e.Conditional(e.IsNull(X), e.null(pair.type), pair)
     assert kernel.values(branch, (INT, [1, None])) == [(2**30, "v1 'v2'"), None]
+
+
+@pytest.mark.parametrize("type_", [INT, DOUBLE, BIGINTEGER, BIGDECIMAL])
+def test_each_division_of_a_number_by_zero_is_counted(kernel, type_):
+    quotient = e.Arithmetic("/", *e.columns([type_] * 2))
+    found = kernel.select([quotient, e.Negate(quotient)], (type_, [6, 1, None, 0, 1]), (type_, [3, 0, 0, 0, None]))
+    assert found == [[2, None, None, None, None], [-2, None, None, None, None]]
+    assert kernel.compiler.warnings == {"a division by zero gave null": 2}
+
+
+def test_nothing_is_counted_for_a_row_that_an_earlier_term_rules_out(kernel):
+    text = e.Column(1, TEXT)
+    terms = [e.Arithmetic("/", X, X), e.Cast(text, INT)]
+    guarded = e.And((e.Compare("!=", X, ZERO), *(e.Compare(">", term, ZERO) for term in terms)))
+    assert kernel.values(guarded, (INT, [0, 2]), (TEXT, ["n/a", "2"])) == [False, True]
+    assert not kernel.compiler.warnings

@@ -51,6 +51,8 @@ def _can_cast(source: Type, target: Type, *, nested: bool) -> bool:
         case Scalar(), Scalar():
             return (source is Scalar.DATETIME) == (target is Scalar.DATETIME)
         case TupleType(sources), TupleType(targets):
+            if sources and targets and len(targets) > len(sources):
+                return False
             pairs = zip(sources or (), targets or (), strict=False)
             return all(_can_cast(one.type, other.type, nested=True) for one, other in pairs)
         case (BagType(inner), BagType(wanted)) | (MapType(inner), MapType(wanted)):

@@ -3,26 +3,25 @@
 from collections.abc import Sequence
 
 from pigout.latin import syntax
+from pigout.plan.branches import result_type
 from pigout.plan.casts import ALL_NUMBERS, common_type, converted, is_null
 from pigout.plan.describe import type_phrase
-from pigout.plan.equality import of_one_type
+from pigout.plan.equality import comparable
 from pigout.source import SourceError, Span
 from pigout_streaming.builtins.contract import Value
 from pigout_streaming.model.expressions import (
     Arithmetic,
     Coalesce,
-    Column,
     Compare,
     Conditional,
     Expr,
-    Item,
     Literal,
     Negate,
     Or,
     null,
 )
 from pigout_streaming.model.traversal import descendants
-from pigout_streaming.model.types import OPEN_TUPLE, BagType, MapType, Scalar, TupleType, Type
+from pigout_streaming.model.types import BagType, MapType, Scalar, TupleType
 
 _LONGEST_CHAIN = 16
 _WHOLE = (Scalar.INT, Scalar.LONG, Scalar.BIGINTEGER)
@@ -57,9 +56,9 @@ def _require_number(symbol: str, value: Value, span: Span) -> None:
 
 def comparison(operation: syntax.Comparison, left: Value, right: Value) -> Value:
     symbol = operation.operator
-    if symbol in ("==", "!=") and type(left.type) is type(right.type) and isinstance(left.type, TupleType | MapType):
-        return Value(Compare(symbol, *of_one_type(left.expr, right.expr)), Scalar.BOOLEAN)
     type_ = common_type(left.type, right.type)
+    if isinstance(left.type, TupleType | MapType) and type(left.type) is type(right.type):
+        type_ = left.type
     if type_ is None or isinstance(type_, BagType):
         fix = _constant_tuple_hint(left) or _constant_tuple_hint(right)
         if isinstance(left.type, Scalar) and isinstance(right.type, Scalar):
@@ -70,32 +69,17 @@ def comparison(operation: syntax.Comparison, left: Value, right: Value) -> Value
         raise SourceError(f"cannot compare {_pair(left, right)}{fix}", operation.span)
     if symbol not in ("==", "!=") and (isinstance(type_, TupleType | MapType) or type_ == Scalar.BOOLEAN):
         raise SourceError(f"`{symbol}` cannot order {_pair(left, right)}; only `==` and `!=` apply", operation.span)
+    if not isinstance(type_, Scalar):
+        return Value(Compare(symbol, *comparable(left.expr, right.expr)), Scalar.BOOLEAN)
     return Value(Compare(symbol, converted(left.expr, type_), converted(right.expr, type_)), Scalar.BOOLEAN)
 
 
 def choice(conditions: Sequence[Expr], results: Sequence[tuple[Value, Span]]) -> Value:
     """There is one more result than conditions if the choice has an ELSE. As in Pig, it takes the first one's name."""
-    type_ = _result_type(results)
+    type_ = result_type(results)
     branches = [converted(value.expr, type_) for value, _ in results]
     otherwise = branches.pop() if len(branches) > len(conditions) else null(type_)
     return Value(_chain(conditions, branches, otherwise), type_, results[0][0].name)
-
-
-def _result_type(results: Sequence[tuple[Value, Span]]) -> Type:
-    typed = [(value, span) for value, span in results if not is_null(value)] or list(results)
-    type_ = typed[0][0].type
-    for value, span in typed[1:]:
-        common = common_type(type_, value.type)
-        if common is None or isinstance(type_, Scalar) != isinstance(value.type, Scalar):
-            found = f"this is {type_phrase(value.type)} and an earlier one {type_phrase(type_)}"
-            raise SourceError(f"the branches must have one type, but {found}; cast one of them", span)
-        type_ = common
-    # Rows of unknown width must keep all their fields. A constant such as `{}` takes the other branch's schema.
-    for value, _ in typed:
-        is_open = (value.type.item if isinstance(value.type, BagType) else value.type) == OPEN_TUPLE
-        if is_open and any(isinstance(each, Column | Item) for each in descendants(value.expr)):
-            return value.type
-    return type_
 
 
 def _chain(conditions: Sequence[Expr], branches: Sequence[Expr], otherwise: Expr) -> Expr:

@@ -55,6 +55,8 @@ NUMBERS = (Scalar.INT, Scalar.LONG, Scalar.FLOAT, Scalar.DOUBLE)
 """From the narrowest to the widest."""
 BIG_NUMBERS = (Scalar.BIGINTEGER, Scalar.BIGDECIMAL)
 """Java's numbers of unlimited precision, which Pig counts as wider still."""
+SPELLED_MANY_WAYS = (Scalar.BIGDECIMAL, Scalar.DATETIME)
+"""1.0 equals 1.00, and an instant equals itself in another zone. Only a nested DISTINCT tells them apart."""
 
 
 def tuple_of(*types: Type) -> TupleType:

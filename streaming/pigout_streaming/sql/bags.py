@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from pigout_streaming.model.types import TupleType, Type
+from pigout_streaming.model.types import SPELLED_MANY_WAYS, Scalar, TupleType, Type, holds
 from pigout_streaming.sql.keys import value_terms
+from pigout_streaming.sql.render import render_bytes
 from pigout_streaming.sql.scope import Scope
 from pigout_streaming.sql.tuples import get_field, make_tuple
 
@@ -43,11 +44,13 @@ def bag_pairs(scope: Scope, left: str, right: str) -> str:
 def _identities(scope: Scope, bag: str, item_type: TupleType) -> str:
     """For each tuple, bytes that are ordered and equal as the tuples are."""
 
-    def identity(_: Scope, item: str) -> str:
+    def identity(inner: Scope, item: str) -> str:
         if item_type.fields is None:
             keys: list[SortKey] = [(item, item_type, False)]
         else:
             keys = [(get_field(item, item_type, at), field.type, False) for at, field in enumerate(item_type.fields)]
+        if holds(item_type, SPELLED_MANY_WAYS):
+            keys.append((render_bytes(inner, item, item_type), Scalar.BYTEARRAY, False))
         # A key of eight bytes or fewer would come back as a number, so the leading term is a long one.
         return f"create_sort_key(({item} IS NOT NULL)::BIGINT, 'ASC NULLS FIRST', {_ordering(keys)})"
 

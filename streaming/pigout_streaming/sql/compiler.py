@@ -24,6 +24,10 @@ class Compiler:
         self.warnings: Counter[str] = self._python.warnings
         """How often each warning has come up while the SQL ran."""
 
+    def use_time_zone(self, name: str) -> None:
+        """Sets the zone of datetimes that name none, for the SQL that is written from now on."""
+        self._python.time_zone = name
+
     def fold(self, folding: Folding | UserFolding, column: str, type_: Type) -> str:
         """The SQL aggregate of a column, of the column's own type."""
         if isinstance(folding, UserFolding):

@@ -23,6 +23,8 @@ class PythonFunctions:
 
     def __init__(self, connection: DuckDBPyConnection) -> None:
         self.warnings: Counter[str] = Counter()
+        self.time_zone = "UTC"
+        """The zone of datetimes that name none."""
         self._connection = connection
         self._names: dict[tuple[Callable[..., Any], tuple[Type, ...], Type], str] = {}
 

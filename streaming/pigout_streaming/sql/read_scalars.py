@@ -29,7 +29,7 @@ class ExactReader:
 
     def _read(self, text: bytes | str, type_: Type) -> Any:
         if type_ is Scalar.DATETIME:
-            value: Any = _datetime(text if isinstance(text, str) else decode(text))
+            value: Any = _datetime(self.python, text if isinstance(text, str) else decode(text))
         elif isinstance(type_, Scalar):
             value = parse_text(text, type_) if isinstance(text, str) else parse_bytes(text, type_)
         else:
@@ -72,11 +72,12 @@ def _text(value: str, source: Scalar) -> str:
     return f"decode({value}, 'replace')" if source is Scalar.BYTEARRAY else value
 
 
-def _datetime(text: str) -> Instant | None:
+def _datetime(python: PythonCalls, text: str) -> Instant | None:
     from pigout_streaming.dates import gregorian, iso
+    from pigout_streaming.dates.text import default_zone
 
     try:
-        return Instant(*iso.read(text, 0))
+        return Instant(*iso.read(text, default_zone(python)))
     except gregorian.BadDate:
         return None
 

@@ -7,8 +7,9 @@ from enum import Flag, auto
 from pigout_streaming import builtins
 from pigout_streaming.model import expressions as e
 from pigout_streaming.model.traversal import children
-from pigout_streaming.model.types import BIG_NUMBERS, holds
+from pigout_streaming.model.types import BIG_NUMBERS, Scalar, holds
 from pigout_streaming.sql.arithmetic import BITS, is_widening
+from pigout_streaming.sql.division import is_not_zero
 
 
 class Trait(Flag):
@@ -16,7 +17,7 @@ class Trait(Flag):
     VOLATILE = auto()
     """Each occurrence has a value of its own."""
     FALLIBLE = auto()
-    """It may fail the task, so it is computed only for the rows for which Pig would compute it."""
+    """It may fail the task or warn, so it is computed only for the rows for which Pig would compute it."""
 
 
 class Traits:
@@ -56,8 +57,11 @@ def _own_traits(expression: e.Expr) -> Trait:
             return Trait.VOLATILE | Trait.FALLIBLE
         case e.Call() | e.UserCall() | e.Fail() | e.Arithmetic("%"):
             return Trait.FALLIBLE
-        case e.Cast(value, type_) if holds(type_, BIG_NUMBERS) and value.type not in BITS:
+        case e.Arithmetic("/", _, right) if not is_not_zero(right):
             return Trait.FALLIBLE
+        case e.Cast(value, type_) if type_ is not Scalar.BYTEARRAY:
+            if value.type is Scalar.CHARARRAY or (holds(type_, BIG_NUMBERS) and value.type not in BITS):
+                return Trait.FALLIBLE
     return Trait(0)
 
 
