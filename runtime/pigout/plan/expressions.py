@@ -8,13 +8,26 @@ from pigout.plan import operands
 from pigout.plan.calls import bind_function, call
 from pigout.plan.casts import cast, converted, is_null
 from pigout.plan.describe import type_phrase
+from pigout.plan.failures import required
 from pigout.plan.rows import Row, Spread, tuple_value
 from pigout.plan.schemas import cast_type
 from pigout.plan.scope import Scope
 from pigout.source import SourceError, Span
 from pigout_streaming.builtins import bind_matches
 from pigout_streaming.builtins.contract import BadCall, Value
-from pigout_streaming.model.expressions import And, BagMap, Expr, IsNull, Literal, Lookup, MakeBag, MakeMap, Not, Or
+from pigout_streaming.model.expressions import (
+    And,
+    BagMap,
+    Compare,
+    Expr,
+    IsNull,
+    Literal,
+    Lookup,
+    MakeBag,
+    MakeMap,
+    Not,
+    Or,
+)
 from pigout_streaming.model.types import NUMBERS, OPEN_TUPLE, BagType, MapType, Scalar, TupleType
 
 _UNTYPED_MAP = MapType(Scalar.BYTEARRAY)
@@ -23,10 +36,8 @@ _BITS = {Scalar.INT: 32, Scalar.LONG: 64}
 
 def bind_expression(expression: syntax.Expression, scope: Scope) -> Value:
     match expression:
-        case syntax.Name():
+        case syntax.Name() | syntax.Position():
             return scope.resolve(expression)
-        case syntax.Position():
-            return scope.row.field(expression)
         case syntax.Constant(span, text, type_):
             return _constant(text, type_, span)
         case syntax.Unary(span, "-", syntax.Constant(_, text, type_)) if type_ in NUMBERS:
@@ -117,26 +128,38 @@ def _construct(construct: syntax.Construct, scope: Scope) -> Value:
 
 
 def _dereference(dereference: syntax.Dereference, scope: Scope) -> Value:
-    scope.refuse_scalar(dereference.owner)
+    if isinstance(dereference.owner, syntax.Name) and scope.is_relation(dereference.owner):
+        if len(dereference.fields) > 1:
+            raise SourceError("a relation as a scalar gives one field at a time", dereference.span)
+        return scope.scalars.field(dereference.owner, dereference.fields[0])
     owner = bind_expression(dereference.owner, scope)
+    if owner.type == Scalar.BYTEARRAY:
+        owner = _as_tuple(owner, dereference.owner.span)
     if isinstance(owner.type, BagType):
-        item = tuple_value([Row.of_bag(owner).field(each) for each in dereference.fields])
+        item = tuple_value([scope.row.in_bag(owner).field(each) for each in dereference.fields])
         assert isinstance(item.type, TupleType)
         return Value(BagMap(owner.expr, item.expr), BagType(item.type))
     if not isinstance(owner.type, TupleType):
-        message = f"`.` takes a field of a tuple or a bag, and this is {type_phrase(owner.type)}"
-        if isinstance(owner.type, MapType):
-            message += "; look a key up with `#'key'`"
-        elif owner.type == Scalar.BYTEARRAY:
-            message = "`.` on a bytearray is not supported yet; declare its type, or cast it, as in `((tuple())x).$0`"
+        fix = "; look a key up with `#'key'`" if isinstance(owner.type, MapType) else ""
+        message = f"`.` takes a field of a tuple or a bag, and this is {type_phrase(owner.type)}{fix}"
         raise SourceError(message, dereference.owner.span)
-    row = Row(f"`{owner.name}`" if owner.name else "the tuple", owner.expr, owner.type)
+    row = Row(f"`{owner.name}`" if owner.name else "the tuple", owner.expr, owner.type, scope.row.lineage)
     fields = [row.field(each) for each in dereference.fields]
     if len(fields) == 1:
         return fields[0]
     several = tuple_value(fields)
+    if owner.type.fields is None:
+        return Value(converted(several.expr, Scalar.BYTEARRAY), Scalar.BYTEARRAY)
     names = [value.name for value in (owner, *fields) if value.name]
     return Value(several.expr, several.type, "_".join(names) if len(names) > len(fields) else None)
+
+
+def _as_tuple(raw: Value, span: Span) -> Value:
+    """Pig takes a bytearray before a `.` for a tuple, and fails on anything else."""
+    opening, beyond = (Literal(char, Scalar.BYTEARRAY) for char in "()")
+    is_tuple = Or((IsNull(raw.expr), And((Compare(">=", raw.expr, opening), Compare("<", raw.expr, beyond)))))
+    problem = "`.` on a bytearray needs a tuple, and this value is not one; declare the field's type, or cast it"
+    return Value(required(is_tuple, converted(raw.expr, OPEN_TUPLE), problem, span), OPEN_TUPLE, raw.name)
 
 
 def _lookup(lookup: syntax.Lookup, scope: Scope) -> Value:

@@ -1,10 +1,10 @@
 """Binds the items of a GENERATE, with their FLATTEN and AS."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 from pigout.latin import syntax
-from pigout.plan.casts import cast
+from pigout.plan.casts import cast, converted
 from pigout.plan.expressions import bind_expression, bind_items
 from pigout.plan.rows import Spread
 from pigout.plan.schemas import declared_tuple, require_distinct_names
@@ -13,7 +13,7 @@ from pigout.source import Span
 from pigout_streaming.builtins import map_entries
 from pigout_streaming.builtins.contract import Value
 from pigout_streaming.model.expressions import Expr, GetField
-from pigout_streaming.model.types import BagType, Field, MapType, Scalar, TupleType
+from pigout_streaming.model.types import OPEN_TUPLE, BagType, Field, MapType, Scalar, TupleType
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Flattened:
     """FLATTEN of a tuple or a bag. Its fields are known only once the caller has the tuple in hand."""
 
     value: Value
-    item: syntax.Generated
+    declared: syntax.TupleDeclaration | None = None
     hides_schema: bool = False
 
     @property
@@ -32,23 +32,55 @@ class Flattened:
         schema = self.value.type.item if isinstance(self.value.type, BagType) else self.value.type
         assert isinstance(schema, TupleType)
         if schema.fields is None or self.hides_schema:
-            return _named([Spread(tuple_)], self.item.schema)
+            return _named([Spread(tuple_)], self.declared)
         prefix = self.value.name or "null"
         values = [
             Value(GetField(tuple_, index), field.type, field.name and f"{prefix}::{field.name}")
             for index, field in enumerate(schema.fields)
         ]
-        return _named(values, self.item.schema)
+        return _named(values, self.declared)
 
 
-def bind_generated(item: syntax.Generated, scope: Scope) -> Flattened | list[Value | Spread]:
+Generated = Flattened | list[Value | Spread]
+
+
+def bind_generated(item: syntax.Generated, scope: Scope) -> Generated:
     if not item.flatten or isinstance(item.item, syntax.Range):
         return _named(bind_items([item.item], scope), item.schema)
     value = bind_expression(item.item, scope)
+    if (
+        isinstance((held := scope.row.lineage.revealed(value.expr)).type, TupleType | BagType)
+        and held is not value.expr
+    ):
+        # Pig opens what a bytearray holds, and knows no schema for it.
+        opened = converted(value.expr, OPEN_TUPLE if isinstance(held.type, TupleType) else BagType(OPEN_TUPLE))
+        return Flattened(Value(opened, opened.type), item.schema)
     if isinstance(value.type, MapType):
         # Pig knows no schema for the entries of a map with no value type.
-        return Flattened(map_entries(value), item, value.type.value == Scalar.BYTEARRAY and not item.schema)
-    return _named([value], item.schema) if isinstance(value.type, Scalar) else Flattened(value, item)
+        return Flattened(map_entries(value), item.schema, value.type.value == Scalar.BYTEARRAY and not item.schema)
+    return _named([value], item.schema) if isinstance(value.type, Scalar) else Flattened(value, item.schema)
+
+
+def operands(items: Sequence[Generated]) -> tuple[list[Expr], list[int]]:
+    """What the items compute once for each row, and which of those values are bags to flatten."""
+    values: list[Expr] = []
+    bags = []
+    for each in items:
+        if isinstance(each, Flattened) and each.is_bag:
+            bags.append(len(values))
+        values += [each.value.expr] if isinstance(each, Flattened) else [field.expr for field in each]
+    return values, bags
+
+
+def results(items: Sequence[Generated], values: Iterable[Expr]) -> list[list[Value | Spread]]:
+    """Each item's fields, given the `operands` with one of its tuples in the place of each bag."""
+    remaining = iter(values)
+    return [
+        each.fields(next(remaining))
+        if isinstance(each, Flattened)
+        else [replace(field, expr=next(remaining)) for field in each]
+        for each in items
+    ]
 
 
 def all_fields(items: Sequence[tuple[Sequence[Value | Spread], Span]]) -> list[Value | Spread]:

@@ -1,31 +1,22 @@
 """Lowers GROUP, COGROUP and JOIN, which bring rows together by key."""
 
-import typing
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pigout.errors import suggestion
 from pigout.latin import syntax
 from pigout.plan.casts import common_type, converted
 from pigout.plan.describe import type_phrase
+from pigout.plan.hints import check_group_hint, join_hint
 from pigout.plan.nodes import Node, Origin
 from pigout.plan.rows import Relation, Spread, tuple_value
+from pigout.plan.scalars import Scalars
 from pigout.plan.volatility import drawn_once
 from pigout.source import SourceError
 from pigout_streaming.builtins.contract import Value
 from pigout_streaming.model.expressions import Column, Compare, Count, Expr, Literal, MakeTuple, Splice, columns
 from pigout_streaming.model.operators import Filter, Group, Join
 from pigout_streaming.model.types import OPEN_TUPLE, BagType, Field, Scalar, TupleType
-
-_JoinHint = typing.Literal["replicated", "skewed", "merge"] | None
-_JOIN_HINTS: dict[str, _JoinHint] = {
-    "replicated": "replicated",
-    "repl": "replicated",
-    "skewed": "skewed",
-    "merge": "merge",
-    "hash": None,
-    "default": None,
-}
+from pigout_streaming.model.user_code import UserFunction
 
 
 @dataclass(frozen=True)
@@ -33,16 +24,22 @@ class KeyedInput:
     written: syntax.Keyed
     relation: Relation
     keys: Sequence[Value | Spread]
+    scalars: Scalars
+
+    def keyed_by(self, keys: Sequence[Value], origin: Origin) -> tuple[Node, tuple[Expr, ...]]:
+        """The relation's node, with any further columns that the keys need, and the keys over it."""
+        return drawn_once(*self.scalars.attach(self.relation.node, [key.expr for key in keys], origin))
 
 
-def lower_group(group: syntax.Group, inputs: Sequence[KeyedInput], origin: Origin) -> tuple[Node, TupleType]:
-    if group.hint:
-        _check_hint(group.hint, "GROUP", known=["regular"], not_built=["collected", "merge"])
+def lower_group(
+    group: syntax.Group, inputs: Sequence[KeyedInput], partitioner: UserFunction | None, origin: Origin
+) -> tuple[Node, TupleType]:
+    check_group_hint(group)
     _require_distinct_aliases(inputs)
     keys = [each[0] if len(each) == 1 else tuple_value(each) for each in _aligned_keys(inputs)]
-    drawn = [drawn_once(each.relation.node, [key.expr]) for each, key in zip(inputs, keys, strict=True)]
+    drawn = [each.keyed_by([key], origin) for each, key in zip(inputs, keys, strict=True)]
     operator = Group(tuple(key for _, (key,) in drawn), tuple(each.relation.row.whole for each in inputs))
-    node = Node(operator, tuple(source for source, _ in drawn), origin, group.parallel)
+    node = Node(operator, tuple(source for source, _ in drawn), origin, group.parallel, partitioner)
     for index, each in enumerate(inputs, start=1):
         if each.written.inner:
             has_rows = Compare(">", Count(Column(index, node.types[index])), Literal("0", Scalar.LONG))
@@ -51,8 +48,10 @@ def lower_group(group: syntax.Group, inputs: Sequence[KeyedInput], origin: Origi
     return node, TupleType((Field("group", keys[0].type), *bags))
 
 
-def lower_join(join: syntax.Join, inputs: Sequence[KeyedInput], origin: Origin) -> tuple[Node, TupleType]:
-    hint = _join_hint(join)
+def lower_join(
+    join: syntax.Join, inputs: Sequence[KeyedInput], partitioner: UserFunction | None, origin: Origin
+) -> tuple[Node, TupleType]:
+    hint = join_hint(join)
     _require_distinct_aliases(inputs)
     padded = {"inner": [], "left": inputs[1:], "right": inputs[:1], "full": inputs}[join.keep]
     for each in padded:
@@ -60,12 +59,12 @@ def lower_join(join: syntax.Join, inputs: Sequence[KeyedInput], origin: Origin) 
             message = f"an outer join fills {each.relation.row.label} with nulls, so it needs a schema; add AS"
             raise SourceError(message, each.written.input.span)
     relations = [each.relation for each in inputs]
-    aligned = zip(relations, _aligned_keys(inputs), strict=True)
-    (node, first_keys), *others = (drawn_once(each.node, [key.expr for key in keys]) for each, keys in aligned)
+    aligned = zip(inputs, _aligned_keys(inputs), strict=True)
+    (node, first_keys), *others = (each.keyed_by(keys, origin) for each, keys in aligned)
     kept = list(range(len(relations[0].node.types)))
     for relation, (source, keys) in zip(relations[1:], others, strict=True):
         kept += range(len(node.types), len(node.types) + len(relation.node.types))
-        node = Node(Join(first_keys, keys, join.keep, hint), (node, source), origin, join.parallel)
+        node = Node(Join(first_keys, keys, join.keep, hint), (node, source), origin, join.parallel, partitioner)
     if len(kept) < len(node.types):
         node = node.project(columns(node.types)[index] for index in kept)
     if any(each.schema.fields is None for each in relations):
@@ -121,20 +120,3 @@ def _require_distinct_aliases(inputs: Sequence[KeyedInput]) -> None:
             fix = f"make a second relation with `other = FOREACH {alias} GENERATE *;`"
             raise SourceError(f"`{alias}` is an input twice, so its fields would clash; {fix}", each.written.input.span)
         seen.add(alias)
-
-
-def _join_hint(join: syntax.Join) -> _JoinHint:
-    if join.hint is None:
-        return None
-    _check_hint(join.hint, "JOIN", known=list(_JOIN_HINTS), not_built=["bloom", "merge-sparse"])
-    hint = _JOIN_HINTS[join.hint.value.lower()]
-    if hint == "replicated" and join.keep in ("right", "full"):
-        raise SourceError("a replicated join is inner or LEFT; swap the inputs, or leave out USING", join.hint.span)
-    return hint
-
-
-def _check_hint(hint: syntax.Text, operator: str, known: list[str], not_built: list[str]) -> None:
-    if hint.value.lower() in not_built:
-        raise SourceError(f"{operator} USING '{hint.value}' is not supported yet; leave out USING", hint.span)
-    if hint.value.lower() not in known:
-        raise SourceError(f"{operator} has no hint '{hint.value}'{suggestion(hint.value, known, 'hints')}", hint.span)

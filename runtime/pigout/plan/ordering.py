@@ -1,15 +1,21 @@
 """The operands of ORDER and LIMIT, which are the same on a relation and on a bag."""
 
 from pigout.latin import syntax
+from pigout.plan.calls import call
+from pigout.plan.casts import converted
+from pigout.plan.describe import type_phrase
 from pigout.plan.expressions import bind_expression
+from pigout.plan.failures import required
+from pigout.plan.lineage import HeldTuple
 from pigout.plan.rows import Row
 from pigout.plan.scope import Scope
-from pigout.source import SourceError
-from pigout_streaming.model.expressions import Arithmetic, Cast, Expr, Literal
-from pigout_streaming.model.types import BagType, Scalar
+from pigout.source import SourceError, Span
+from pigout_streaming.builtins.contract import Value
+from pigout_streaming.model.expressions import Arithmetic, Cast, Compare, Conditional, Expr, GetField, Literal, null
+from pigout_streaming.model.types import NUMBERS, OPEN_TUPLE, BagType, Scalar, TupleType
 
 
-def sort_keys(order: syntax.Order, row: Row) -> tuple[tuple[Expr, ...], tuple[bool, ...]]:
+def sort_keys(order: syntax.Order | syntax.Rank, row: Row) -> tuple[tuple[Expr, ...], tuple[bool, ...]]:
     """The keys, and for each whether it descends."""
     keys: list[Expr] = []
     descending: list[bool] = []
@@ -17,16 +23,47 @@ def sort_keys(order: syntax.Order, row: Row) -> tuple[tuple[Expr, ...], tuple[bo
         for value in row.expand(key) if isinstance(key, syntax.Range) else [row.field(key)]:
             if isinstance(value.expr.type, BagType) and not isinstance(key, syntax.Range):
                 raise SourceError("a bag cannot be a sort key; order by its SIZE or by one of its aggregates", key.span)
-            keys.append(value.expr)
-            descending.append(descends)
+            keys += _as_held(value.expr, row, key.span)
+            descending += [descends] * (len(keys) - len(descending))
     return tuple(keys), tuple(descending)
 
 
-def limit_count(limit: syntax.Limit, scope: Scope) -> int:
-    count = _whole_number(bind_expression(limit.count, scope).expr)
-    if count is None or not 0 <= count < 1 << 63:
-        raise SourceError("LIMIT takes a constant whole number that is not negative", limit.count.span)
-    return count
+def _as_held(key: Expr, row: Row, span: Span) -> list[Expr]:
+    """A number in a row with no schema still sorts as a number, and before any text."""
+    if (revealed := row.lineage.revealed(key)) is not key:
+        return [revealed if isinstance(revealed.type, Scalar | TupleType) else key]
+    if not (isinstance(key, GetField) and key.owner.type == OPEN_TUPLE):
+        return [key]
+    held = row.lineage.held(key.owner)
+    if not isinstance(held, HeldTuple) or not held.last or key.index < len(held.first):
+        return [key]
+    # Which field a position names depends on the width of each row.
+    width = call("SIZE", [Value(key.owner, OPEN_TUPLE)], span).expr
+    text: Expr = key
+    numbers: list[Expr] = []
+    for from_end, type_ in enumerate(reversed(held.last), 1):
+        if isinstance(type_, Scalar) and type_ in NUMBERS:
+            is_here = Compare("==", width, Literal(str(key.index + from_end), Scalar.LONG))
+            text = Conditional(is_here, null(Scalar.BYTEARRAY), text)
+            numbers.append(Conditional(is_here, Cast(key, type_), null(type_)))
+    return [text, *numbers]
+
+
+def limit_count(limit: syntax.Limit, scope: Scope) -> int | Expr:
+    """The count itself if it is known now, or else a long that fails the run if it is null or negative."""
+    span = limit.count.span
+    value = bind_expression(limit.count, scope.without_fields("LIMIT"))
+    if value.type not in (Scalar.INT, Scalar.LONG, Scalar.BYTEARRAY):
+        raise SourceError(f"LIMIT takes an int or a long, and this is {type_phrase(value.type)}; cast it", span)
+    problem = "LIMIT takes a count of rows"
+    if (known := _whole_number(value.expr)) is None or abs(known) >= 1 << 63:
+        count = converted(value.expr, Scalar.LONG)
+        return required(
+            Compare(">=", count, Literal("0", Scalar.LONG)), count, f"{problem}, and this is negative or null", span
+        )
+    if known < 0:
+        raise SourceError(f"{problem}, which is not negative", span)
+    return known
 
 
 def _whole_number(expression: Expr) -> int | None:

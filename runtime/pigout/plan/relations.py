@@ -5,22 +5,25 @@ from dataclasses import replace
 from pigout.errors import suggestion
 from pigout.latin import syntax
 from pigout.plan.cross import lower_cross
+from pigout.plan.cube import lower_cube
 from pigout.plan.definitions import Definitions
-from pigout.plan.expressions import bind_condition, bind_items
+from pigout.plan.expressions import bind_items
 from pigout.plan.files import lower_load
 from pigout.plan.foreach import lower_foreach
 from pigout.plan.keyed import KeyedInput, lower_group, lower_join
+from pigout.plan.nested import bind_block, nested_schemas
 from pigout.plan.nodes import Node, Origin
-from pigout.plan.ordering import limit_count, sort_keys
+from pigout.plan.ordering import sort_keys
 from pigout.plan.rank import lower_rank
 from pigout.plan.rows import Relation
+from pigout.plan.scalars import Scalars
 from pigout.plan.scope import Scope
+from pigout.plan.selections import lower_assert, lower_selection, lower_split
 from pigout.plan.stream import lower_stream
 from pigout.plan.union import lower_union
 from pigout.source import SourceError
-from pigout_streaming.model.expressions import Coalesce, Literal, Not, Or
-from pigout_streaming.model.operators import Aggregate, Filter, Limit, Sort
-from pigout_streaming.model.types import Scalar, TupleType
+from pigout_streaming.model.operators import Aggregate, Sort
+from pigout_streaming.model.types import TupleType
 
 
 class Relations:
@@ -28,6 +31,7 @@ class Relations:
         self._definitions = definitions
         self._relations: dict[str, Relation] = {}
         self._latest: Relation | None = None
+        self._blocks: dict[Node, dict[str, TupleType]] = {}
 
     def run(self, statement: syntax.Assign | syntax.Split | syntax.Assert) -> None:
         match statement:
@@ -36,8 +40,8 @@ class Relations:
                 self._assign(name, self.relation(value, name, Origin(name or "@", span)))
             case syntax.Split():
                 self._split(statement)
-            case syntax.Assert(span):
-                raise SourceError("ASSERT is not supported yet", span)
+            case syntax.Assert():
+                self._assert(statement)
 
     def _assign(self, name: str | None, relation: Relation) -> None:
         self._latest = relation
@@ -45,6 +49,18 @@ class Relations:
             self._relations[name] = relation
 
     def named(self, name: syntax.Name) -> Relation:
+        """For DESCRIBE, which also takes `relation::alias` for an alias of a FOREACH block."""
+        outer, _, inner = name.text.partition("::")
+        if not inner or name.text in self._relations:
+            return self._named(name)
+        relation = self._named(syntax.Name(name.span, outer))
+        schemas = self._blocks.get(relation.node, {})
+        if inner not in schemas:
+            hint = suggestion(inner, schemas, "nested aliases") or "; it is not made by a FOREACH with a block"
+            raise SourceError(f"`{outer}` has no nested alias `{inner}`{hint}", name.span)
+        return Relation(relation.node, schemas[inner], name.text)
+
+    def _named(self, name: syntax.Name) -> Relation:
         if name.text == "@":
             if self._latest is None:
                 raise SourceError("`@` is the latest relation, and there is none yet", name.span)
@@ -52,20 +68,20 @@ class Relations:
         if name.text in self._relations:
             return self._relations[name.text]
         if "::" in name.text and name.text.partition("::")[0] in self._relations:
-            raise SourceError("naming a nested alias outside its FOREACH is not supported yet", name.span)
+            raise SourceError("outside its FOREACH, only DESCRIBE takes a nested alias; GENERATE it instead", name.span)
         hint = suggestion(name.text, self._relations, "relations") or "; LOAD one first"
         raise SourceError(f"there is no relation `{name.text}`{hint}", name.span)
 
     def relation(self, source: syntax.Input, alias: str | None, origin: Origin) -> Relation:
         if isinstance(source, syntax.Name):
-            return self.named(source)
+            return self._named(source)
         return Relation(*self._lower(source, origin), alias)
 
     def _input(self, source: syntax.Input, origin: Origin) -> Relation:
         return self.relation(source, None, replace(origin, span=source.span))
 
     def _scope(self, relation: Relation) -> Scope:
-        return Scope(relation.row, self._relations, self._definitions)
+        return Scope(relation.row, Scalars(self._relations, len(relation.node.types)), self._definitions)
 
     def _lower(self, operator: syntax.Input, origin: Origin) -> tuple[Node, TupleType]:
         match operator:
@@ -73,10 +89,13 @@ class Relations:
                 return lower_load(operator, self._definitions, origin)
             case syntax.Foreach(_, source):
                 relation = self._input(source, origin)
-                return lower_foreach(operator, relation.node, self._scope(relation), origin)
-            case syntax.Filter(_, source, condition):
+                scope = bind_block(operator.block, self._scope(relation))
+                node, schema = lower_foreach(operator, relation.node, scope, origin)
+                self._blocks[node] = nested_schemas(operator.block, scope)
+                return node, schema
+            case syntax.Filter(_, source) | syntax.Sample(_, source) | syntax.Limit(_, source):
                 relation = self._input(source, origin)
-                return self._filtered(relation, Filter(bind_condition(condition, self._scope(relation))), origin)
+                return lower_selection(operator, relation.node, self._scope(relation), origin), relation.schema
             case syntax.Distinct(_, source, partitioner, parallel):
                 relation = self._input(source, origin)
                 return Node(
@@ -90,46 +109,40 @@ class Relations:
                 relation = self._input(source, origin)
                 sort = Sort(*sort_keys(operator, relation.row))
                 return Node(sort, (relation.node,), origin, parallel), relation.schema
-            case syntax.Limit(_, source):
-                relation = self._input(source, origin)
-                return self._filtered(relation, Limit(limit_count(operator, self._scope(relation))), origin)
             case syntax.Union(_, sources):
                 return lower_union(operator, [self._input(each, origin) for each in sources], origin)
             case syntax.Group(_, inputs):
-                self._definitions.partitioner(operator.partitioner)
-                return lower_group(operator, [self._keyed(each, origin) for each in inputs], origin)
+                keyed = [self._keyed(each, origin) for each in inputs]
+                return lower_group(operator, keyed, self._definitions.partitioner(operator.partitioner), origin)
             case syntax.Join(_, inputs):
-                self._definitions.partitioner(operator.partitioner)
-                return lower_join(operator, [self._keyed(each, origin) for each in inputs], origin)
+                keyed = [self._keyed(each, origin) for each in inputs]
+                return lower_join(operator, keyed, self._definitions.partitioner(operator.partitioner), origin)
             case syntax.Cross(_, sources):
                 return lower_cross(operator, [self._input(each, origin) for each in sources], origin)
             case syntax.Rank(_, source):
                 return lower_rank(operator, self._input(source, origin), origin)
             case syntax.Stream(_, source):
                 return lower_stream(operator, self._input(source, origin), self._definitions, origin)
-            case syntax.Cube(span) | syntax.Sample(span):
-                raise SourceError(f"{type(operator).__name__.upper()} is not supported yet", span)
+            case syntax.Cube(_, source):
+                return lower_cube(operator, self._input(source, origin), origin)
         raise AssertionError(operator)
-
-    @staticmethod
-    def _filtered(relation: Relation, operator: Filter | Limit, origin: Origin) -> tuple[Node, TupleType]:
-        return Node(operator, (relation.node,), origin), relation.schema
 
     def _keyed(self, keyed: syntax.Keyed, origin: Origin) -> KeyedInput:
         relation = self._input(keyed.input, origin)
         match keyed.keys:
             case [syntax.Name(span, text)] if text.upper() == "ALL" and not relation.row.has(text):
                 raise SourceError("ALL takes no BY; write `GROUP alias ALL`", span)
-        return KeyedInput(keyed, relation, bind_items(keyed.keys, self._scope(relation)))
+        scope = self._scope(relation)
+        return KeyedInput(keyed, relation, bind_items(keyed.keys, scope), scope.scalars)
 
     def _split(self, split: syntax.Split) -> None:
         relation = self.relation(split.input, None, Origin("SPLIT", split.span))
-        branches = [(name, bind_condition(condition, self._scope(relation))) for name, condition in split.branches]
-        if split.otherwise:
-            taken = [condition for _, condition in branches]
-            if split.otherwise_keeps_nulls:
-                taken = [Coalesce(condition, Literal("false", Scalar.BOOLEAN)) for condition in taken]
-            branches.append((split.otherwise, Not(taken[0] if len(taken) == 1 else Or(tuple(taken)))))
-        for name, condition in branches:
-            branch = self._filtered(relation, Filter(condition), Origin(name.text, split.span))
-            self._assign(name.text, Relation(*branch, name.text))
+        for name, node in lower_split(split, relation.node, self._scope(relation)):
+            self._assign(name.text, Relation(node, relation.schema, name.text))
+
+    def _assert(self, assertion: syntax.Assert) -> None:
+        """The alias comes to name the checked rows, so nothing is checked unless a later statement reads it."""
+        relation = self.relation(assertion.input, None, Origin("ASSERT", assertion.span))
+        name = assertion.input.text if isinstance(assertion.input, syntax.Name) else "@"
+        node = lower_assert(assertion, relation.node, self._scope(relation), Origin(name, assertion.span))
+        self._assign(relation.alias if name == "@" else name, replace(relation, node=node))

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from pigout.errors import suggestion
 from pigout.latin import syntax
+from pigout.plan.lineage import Lineage
 from pigout.plan.nodes import Node
 from pigout.plan.schemas import fields_phrase
 from pigout.source import SourceError
@@ -31,11 +32,13 @@ class Row:
     """How messages speak of it."""
     whole: Expr
     schema: TupleType
+    lineage: Lineage
 
-    @classmethod
-    def of_bag(cls, bag: Value) -> "Row":
+    def in_bag(self, bag: Value) -> "Row":
+        """The tuples of a bag that is computed from this row."""
         assert isinstance(bag.type, BagType)
-        return cls(f"`{bag.name}`" if bag.name else "the bag", Item(bag_type(bag.expr).item), bag.type.item)
+        label = f"`{bag.name}`" if bag.name else "the bag"
+        return Row(label, Item(bag_type(bag.expr).item), bag.type.item, Lineage(self.lineage.node, bag.expr))
 
     def field(self, column: syntax.Name | syntax.Position) -> Value:
         return self._at(self._index(column))
@@ -111,7 +114,7 @@ class Relation:
     @cached_property
     def row(self) -> Row:
         whole = Column(0, OPEN_TUPLE) if self.schema.fields is None else MakeTuple(columns(self.node.types))
-        return Row(f"`{self.alias}`" if self.alias else "the input", whole, self.schema)
+        return Row(f"`{self.alias}`" if self.alias else "the input", whole, self.schema, Lineage(self.node))
 
 
 def tuple_value(items: Sequence[Value | Spread]) -> Value:

@@ -1,45 +1,52 @@
 """What names mean inside an expression."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from pigout.latin import syntax
 from pigout.plan.definitions import Definitions
 from pigout.plan.rows import Row
+from pigout.plan.scalars import Scalars
 from pigout.source import SourceError
 from pigout_streaming.builtins.contract import Value
-from pigout_streaming.model.types import BagType
 
 
 @dataclass(frozen=True)
 class Scope:
     row: Row
-    relations: Container[str]
+    scalars: Scalars
     definitions: Definitions
-    aliases: Mapping[str, Value] = field(default_factory=dict)
-    """What the statements of a FOREACH block have named so far."""
+    aliases: Mapping[str, Value | SourceError] = field(default_factory=dict)
+    """What the statements of a FOREACH block have named so far. An expression that fails here does so when used."""
+    outer: Row | None = None
+    """In a nested operator, the row of the FOREACH."""
+    scalar_operator: str | None = None
+    """The operator whose operand this is, if that may read no field."""
 
-    def inside(self, bag: Value) -> "Scope":
-        """The scope of a nested operator. In Pig the block's expressions hide the bag's fields, but its bags do not."""
-        row = Row.of_bag(bag)
-        visible = {
-            name: value
-            for name, value in self.aliases.items()
-            if not (isinstance(value.type, BagType) and row.has(name))
-        }
-        return replace(self, row=row, aliases=visible)
+    def without_fields(self, operator: str) -> "Scope":
+        return replace(self, scalar_operator=operator)
 
-    def resolve(self, name: syntax.Name) -> Value:
-        if name.text in self.relations and self._is_unknown(name):
-            fix = "to aggregate it, GROUP it first"
+    def resolve(self, name: syntax.Name | syntax.Position) -> Value:
+        value = self.row.field(name) if isinstance(name, syntax.Position) else self._named(name)
+        if self.scalar_operator and self.scalars.reads_input(value.expr):
+            fix = "use a constant, or a field of a relation with one row, as in `total.n`"
+            raise SourceError(f"{self.scalar_operator} cannot depend on its own input; {fix}", name.span)
+        return value
+
+    def _named(self, name: syntax.Name) -> Value:
+        if isinstance(value := self.aliases.get(name.text), SourceError):
+            raise value
+        if value:
+            return value
+        if self.is_relation(name):
+            fix = f"to aggregate it, GROUP it first, or if it has one row, write `{name.text}.field`"
             raise SourceError(f"`{name.text}` is a relation, not a field of {self.row.label}; {fix}", name.span)
-        return self.aliases.get(name.text) or self.row.field(name)
+        if self.outer and self.outer.has(name.text) and not self.row.has(name.text):
+            found = f"a nested operator sees only the fields of {self.row.label}"
+            raise SourceError(f"{found}; to use `{name.text}`, FLATTEN the bag beside it first", name.span)
+        return self.row.field(name)
 
-    def refuse_scalar(self, owner: syntax.Expression) -> None:
+    def is_relation(self, name: syntax.Name) -> bool:
         """Pig reads `total.n` as a scalar when `total` is no field, but a relation."""
-        if isinstance(owner, syntax.Name) and owner.text in self.relations and self._is_unknown(owner):
-            hint = "to aggregate it, GROUP it first, and after a JOIN write `::` for the `.`"
-            raise SourceError(f"using the relation `{owner.text}` as a scalar is not supported yet; {hint}", owner.span)
-
-    def _is_unknown(self, name: syntax.Name) -> bool:
-        return name.text not in self.aliases and not self.row.has(name.text)
+        is_field = any(row.has(name.text) for row in (self.row, self.outer) if row)
+        return name.text in self.scalars.relations and name.text not in self.aliases and not is_field
