@@ -2,32 +2,37 @@
 
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from pigout.errors import UsageError, suggestion
 from pigout.latin import syntax
 from pigout.plan.definitions import Definitions
-from pigout.plan.rows import Spread, tuple_value
+from pigout.plan.rows import Row, Spread, tuple_value
 from pigout.source import SourceError, Span
 from pigout_streaming import builtins
 from pigout_streaming.builtins.contract import BadCall, Settings, Value
+from pigout_streaming.model.expressions import UserCall
+from pigout_streaming.model.types import OPEN_TUPLE, BagType, Scalar
 
 PACKAGE = "org.apache.pig.builtin."
 
 
 def bind_function(
-    name: syntax.Name, arguments: Sequence[Value | Spread], definitions: Definitions, span: Span
+    name: syntax.Name, arguments: Sequence[Value | Spread], definitions: Definitions, span: Span, row: Row | None = None
 ) -> Value:
-    defined = definitions.functions
-    definition = defined.get(name.text)
+    """`row` is the one that the call is computed from."""
+    definition = definitions.functions.get(name.text)
     if definition:
         name = definition.name
+    if code := definitions.user_code(name):
+        return code.call(definition.settings if definition else (), arguments, row, span)
     short = name.text.removeprefix(PACKAGE)
-    if short in builtins.NOT_BUILT:
-        raise SourceError(f"the function {short} is not supported yet", name.span)
-    if short not in builtins.names():
-        if "." in short:
-            raise SourceError(f"the Java function `{name.text}` is not supported yet", name.span)
-        hint = suggestion(short, [*builtins.names(), *builtins.NOT_BUILT, *defined.keys() - {short}], "functions")
-        raise SourceError(f"there is no function `{short}`{hint}", name.span)
+    if not builtins.knows(short):
+        if "." in short or short in builtins.NOT_BUILT:
+            fix = "write it in Python, and REGISTER that USING jython"
+            raise SourceError(f"the Java function `{name.text}` is not supported; {fix}", name.span)
+        known = [*builtins.names(), *definitions.registered, *definitions.functions.keys() - {short}]
+        raise SourceError(f"there is no function `{short}`{suggestion(short, known, 'functions')}", name.span)
 
     def read(path: str) -> bytes:
         try:
@@ -35,21 +40,23 @@ def bind_function(
         except UsageError as error:
             raise BadCall(str(error)) from error
 
-    return call(
-        short,
-        arguments,
-        span,
-        Settings(tuple(each.value for each in definition.settings), read) if definition else None,
-    )
+    settings = Settings(tuple(each.value for each in definition.settings), read) if definition else None
+    return call(short, arguments, span, settings)
 
 
 def call(function: str, arguments: Sequence[Value | Spread], span: Span, settings: Settings | None = None) -> Value:
     values = [each for each in arguments if isinstance(each, Value)]
-    if len(values) < len(arguments):
-        if function == "TOTUPLE":
-            return tuple_value(arguments)
-        raise SourceError(f"passing {function} an unknown number of fields is not supported yet; list them", span)
     try:
-        return builtins.bind_call(function, values, settings)
+        if len(values) == len(arguments):
+            return builtins.bind_call(function, values, settings)
+        whole = tuple_value(arguments)
+        return whole if function == "TOTUPLE" else builtins.bind_spread(function, whole, settings)
     except BadCall as error:
         raise SourceError(str(error), span) from None
+
+
+def to_flatten(value: Value) -> Value:
+    """Pig opens whatever a function with no schema returns. As a bag, a tuple or a single value opens alike."""
+    if isinstance(value.expr, UserCall) and value.type is Scalar.BYTEARRAY and value.name is None:
+        return Value(replace(value.expr, type=BagType(OPEN_TUPLE)), BagType(OPEN_TUPLE))
+    return value

@@ -1,12 +1,25 @@
 """What DEFINE and REGISTER have named."""
 
-from pathlib import Path
+from __future__ import annotations
 
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from pigout.errors import suggestion
 from pigout.latin import syntax
 from pigout.plan.environment import Environment
-from pigout.source import SourceError, Span
+from pigout.source import SourceError
 from pigout_streaming.model.formats import Layout
 from pigout_streaming.model.user_code import ShippedFile, UserFormat, UserFunction
+
+if TYPE_CHECKING:
+    from pigout.plan.registry import Registry
+    from pigout.plan.user_functions import UserCode
+
+_HASH_PARTITIONERS = (
+    "org.apache.hadoop.mapreduce.lib.partition.HashPartitioner",
+    "org.apache.hadoop.mapred.lib.HashPartitioner",
+)
 
 
 class Definitions:
@@ -14,11 +27,8 @@ class Definitions:
         self.environment = environment
         self.functions: dict[str, syntax.Function] = {}
         self.commands: dict[str, syntax.DefineCommand] = {}
-        self._shipped: dict[str, ShippedFile] = {}
-
-    @property
-    def shipment(self) -> tuple[ShippedFile, ...]:
-        return tuple(self._shipped.values())
+        self.registered: dict[str, UserCode] = {}
+        self.shipment: tuple[ShippedFile, ...] = ()
 
     def add(self, statement: syntax.Define | syntax.DefineCommand | syntax.Register) -> None:
         match statement:
@@ -26,25 +36,48 @@ class Definitions:
                 self.functions[alias.text] = function
             case syntax.DefineCommand(_, alias):
                 self.commands[alias.text] = statement
-            case syntax.Register(span):
-                raise SourceError("REGISTER is not supported yet", span)
-
-    def ship(self, name: str, content: bytes, executable: bool, span: Span) -> None:
-        """Sends a file to every task, under a relative path."""
-        file = ShippedFile(Path(name).as_posix(), content, executable)
-        if self._shipped.setdefault(file.path, file).content != content:
-            raise SourceError(f"two different files would be shipped as `{name}`; rename one", span)
+            case syntax.Register(span, path, None):
+                # A jar is never opened: its classes are either built in, or refused where they are used.
+                if path.value.endswith(".py"):
+                    raise SourceError(f"write `REGISTER '{path.value}' USING jython AS name;`", span)
+            case syntax.Register(_, path, syntax.Name() as engine, namespace):
+                self.registered |= self._registry.register(path, engine, namespace)
+                self.shipment = self._registry.shipment
 
     def loader(self, function: syntax.Function) -> Layout | None:
         """None unless a registered file has a loader of this name."""
-        return None
+        code = self.user_code(function.name)
+        return code and code.loader(function)
 
     def storer(self, function: syntax.Function) -> UserFormat | None:
         """None unless a registered file has a storer of this name."""
-        return None
+        code = self.user_code(function.name)
+        return code and code.storer(function)
 
     def partitioner(self, name: syntax.Name | None) -> UserFunction | None:
         """None where the plan's own partitioner will do."""
-        if name:
-            raise SourceError("PARTITION BY is not supported yet", name.span)
+        if name is None:
+            return None
+        function = self.functions.get(name.text, syntax.Function(name.span, name, ()))
+        if code := self.user_code(function.name):
+            return code.partitioner(function)
+        if function.name.text in _HASH_PARTITIONERS:
+            return None
+        fix = "REGISTER a Python file with a `pigout_hooks.Partitioner`, or leave PARTITION BY out"
+        raise SourceError(f"the Java partitioner `{function.name.text}` is not supported; {fix}", function.name.span)
+
+    def user_code(self, name: syntax.Name) -> UserCode | None:
+        """None if the name is not one that a registered file could have given."""
+        namespace, _, short = name.text.rpartition(".")
+        if name.text in self.registered or not namespace:
+            return self.registered.get(name.text)
+        if self.shipment and namespace in self._registry.namespaces:
+            known = [each.rpartition(".")[2] for each in self.registered if each.rpartition(".")[0] == namespace]
+            raise SourceError(f"`{namespace}` has no `{short}`{suggestion(short, known, 'functions')}", name.span)
         return None
+
+    @cached_property
+    def _registry(self) -> Registry:
+        from pigout.plan.registry import Registry  # Most scripts register no Python.
+
+        return Registry(self.environment)

@@ -11,12 +11,15 @@ from pigout_streaming.model.user_code import ShippedFile
 @contextmanager
 def unpacked(shipment: Sequence[ShippedFile]) -> Iterator[None]:
     """Within the block, the user's code can be called."""
-    if not shipment:
+    if not any(each.dialect for each in shipment):
         yield
         return
+    from pigout_streaming.user_code.session import Session  # Most tasks call no Python of the user's.
+
     with TemporaryDirectory(prefix="pigout-code-") as folder:
         write_files(shipment, Path(folder))
-        yield
+        with Session(shipment, Path(folder)).entered():
+            yield
 
 
 def write_files(shipment: Sequence[ShippedFile], folder: Path) -> None:
