@@ -107,8 +107,8 @@ def _rebuilt(node: Node, need: Parts, inputs: Sequence[_View]) -> _View:
             return _View(with_op(structs.replace(op, keys=inputs[0].read(keys))), inputs[0].values)
         case Rank(keys):
             ranked = with_op(replace(op, keys=inputs[0].read(keys)))
-            rank, *shifted = columns(ranked.types)
-            return _View(ranked, [rank, *(over(value, shifted) for value in inputs[0].values)])
+            every = columns(ranked.types)
+            return _View(ranked, [every[0], *(over(value, every[1:]) for value in inputs[0].values)])
         case Stream():
             return _View(with_op(op), columns(node.types))
         case Unnest(column):

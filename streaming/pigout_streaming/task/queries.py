@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import assert_never
 
-from pigout_streaming.model.expressions import Expr, Literal, columns, null
+from pigout_streaming.model.expressions import Expr, Fail, Literal, columns, null
 from pigout_streaming.model.keys import key_parts, null_key_owner
 from pigout_streaming.model.operators import (
     Aggregate,
@@ -21,6 +21,7 @@ from pigout_streaming.model.operators import (
     Union,
     Unnest,
 )
+from pigout_streaming.model.traversal import descendants
 from pigout_streaming.model.types import Scalar, Type
 from pigout_streaming.sql.compiler import Compiler
 from pigout_streaming.sql.keys import key_terms, value_terms
@@ -69,7 +70,9 @@ def query(operator: Operator, inputs: Sequence[Table], compiler: Compiler) -> st
         case Project(values):
             return compiler.select(values, source.name)
         case Filter(condition):
-            return f"SELECT {everything} FROM {_extended(source, [condition], compiler)} WHERE c{len(names)}"
+            # DuckDB would otherwise apply later filters first, and spare their rows the check.
+            fence = " OFFSET 0" if any(isinstance(each, Fail) for each in descendants(condition)) else ""
+            return f"SELECT {everything} FROM {_extended(source, [condition], compiler)} WHERE c{len(names)}{fence}"
         case Unnest(column):
             bag = f"coalesce(c{column}, [NULL]::{sql_type(source.types[column])})"
             return f"SELECT * REPLACE (unnest({bag}) AS c{column}) FROM {source.name}"
