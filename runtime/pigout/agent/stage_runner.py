@@ -14,6 +14,7 @@ from msgspec.structs import replace
 
 from pigout.agent.link import OnProgress
 from pigout.agent.messages import Progress, RunStage, StageDone, Written
+from pigout.agent.parts_apart import with_parts_apart
 from pigout.agent.sizing import boundaries, reducer_count
 from pigout.cancellation import Cancellation
 from pigout.engines.embedded.engine import EmbeddedEngine
@@ -21,7 +22,7 @@ from pigout.engines.outcome import JobOutcome
 from pigout.federation.sites import Site
 from pigout.storage.commit import commit_parts
 from pigout.storage.inputs import dataset_files, input_files
-from pigout.storage.locality import local_map_work
+from pigout.storage.locality import Placed, local_map_work
 from pigout.storage.splits import map_work
 from pigout_streaming.files.interface import Entry, FileSystem
 from pigout_streaming.files.local import LocalFileSystem
@@ -55,8 +56,9 @@ class StageRunner:
         if site.hadoop and sum(entry.size for entries in inputs for entry in entries) >= site.hadoop.small_stage:
             job, works, outcome = self._on_yarn(request, inputs, cancellation, on_progress)
         else:
-            works = map_work(inputs, site.split_size, site.slots)
-            job = self._job(request, works, site.slots, cancellation)
+            slots = 1 if stage.runs_commands else site.slots
+            works = with_parts_apart(stage, inputs, map_work(inputs, site.split_size, slots))
+            job = self._job(request, works, slots, cancellation)
             outcome = self._embedded.run(job, works, _attempt(request), self._local_folder(request), cancellation)
         cancellation.check()
         commit_parts(self._files, [part for result in outcome.results for part in result.parts], cancellation)
@@ -80,11 +82,13 @@ class StageRunner:
     ) -> tuple[Job, list[MapWork], JobOutcome]:
         from pigout.engines.hadoop.engine import YarnJob
 
-        ordered = (isinstance(mapper.input.source, Dataset) for mapper in request.stage.mappers)
+        ordered = (mapper.needs_order for mapper in request.stage.mappers)
         placed = local_map_work(
             self._files, list(zip(inputs, ordered, strict=True)), self._site.split_size, cancellation
         )
-        works = [each.work for each in placed]
+        works = with_parts_apart(request.stage, inputs, [each.work for each in placed])
+        hosts = {each.work.splits: each.host for each in placed}
+        placed = [Placed(work, hosts.get(work.splits)) for work in works]
         # A container costs seconds, so a job gets no more reducers than its data needs.
         job = replace(self._job(request, works, 1, cancellation), compress_shuffle=True)
         order = YarnJob(
@@ -144,8 +148,7 @@ def _attempt(request: RunStage) -> str:
 
 
 def _output_folders(stage: Stage) -> list[str]:
-    programs = [*(mapper.program for mapper in stage.mappers), *filter(None, [stage.reducer])]
-    return list(dict.fromkeys(write.folder for program in programs for write in program.writes))
+    return list(dict.fromkeys(write.folder for program in stage.programs for write in program.writes))
 
 
 def _summary(job: Job, works: Sequence[MapWork], outcome: JobOutcome) -> StageDone:

@@ -33,6 +33,8 @@ class MapWork(Struct, frozen=True):
     number: int
     mapper: int
     splits: tuple[Split, ...]
+    part: int | None = None
+    """The reducer whose work it carries on, if its mapper has `parts`."""
 
     @property
     def size(self) -> int:

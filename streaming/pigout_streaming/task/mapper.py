@@ -27,7 +27,7 @@ def _run(job: Job, work: MapWork, attempt: str, database: Database, emit: Emit) 
     files, warnings = connect(job.storage), Warnings()
     mapper = job.stage.mappers[work.mapper]
     program = mapper.program
-    name = f"m-{work.number:05}"
+    name = f"m-{work.number:05}" if work.part is None else f"r-{work.part:05}"
     writers = [PartWriter(files, write, name, attempt, warnings) for write in program.writes]
     senders = [ShuffleWriter(job, send.channel, work.number, database, emit) for send in program.sends]
     sinks: list[PartWriter | ShuffleWriter] = [*writers, *senders]
