@@ -8,7 +8,7 @@ from pigout_streaming.builtins.contract import Value
 from pigout_streaming.model.expressions import Literal, MakeBag, MakeTuple
 from pigout_streaming.model.types import BagType, Scalar, Type, tuple_of
 
-_ALIKE_IN_PRINT = (Scalar.INT, Scalar.LONG, Scalar.BIGINTEGER)
+_WHOLE = {Scalar.INT, Scalar.LONG}
 
 
 def constant_bag(items: Sequence[Value | Spread]) -> Value | None:
@@ -24,8 +24,8 @@ def constant_bag(items: Sequence[Value | Spread]) -> Value | None:
         if not all(isinstance(value, Literal) for value in column):
             return None
         found = {value.type for value in column} - {Scalar.BYTEARRAY} or {Scalar.BYTEARRAY}
-        if len(found) > 1 and not found.issubset(_ALIKE_IN_PRINT):
+        if len(found) > 1 and found != _WHOLE:
             return None
-        types.append(max(found, key=_ALIKE_IN_PRINT.index) if len(found) > 1 else found.pop())
+        types.append(Scalar.LONG if found == _WHOLE else found.pop())
     type_ = BagType(tuple_of(*types))
     return Value(MakeBag(tuple(MakeTuple(tuple(map(converted, row, types))) for row in rows), type_), type_)
