@@ -13,7 +13,8 @@ from pigout_streaming.sql.compiler import Compiler
 from pigout_streaming.values import arrow_type, python_values
 
 INT, LONG, FLOAT, DOUBLE = Scalar.INT, Scalar.LONG, Scalar.FLOAT, Scalar.DOUBLE
-TEXT, BYTES = Scalar.CHARARRAY, Scalar.BYTEARRAY
+TEXT, BYTES, DATETIME = Scalar.CHARARRAY, Scalar.BYTEARRAY, Scalar.DATETIME
+PIGGYBANK = "org.apache.pig.piggybank.evaluation."
 
 
 def bind(name, *arguments):

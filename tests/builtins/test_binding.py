@@ -7,7 +7,21 @@ import pytest
 from pigout_streaming.builtins import NOT_BUILT, is_volatile, names
 from pigout_streaming.builtins.contract import BadCall
 from pigout_streaming.model.types import BagType
-from tests.builtins.calls import BYTES, DOUBLE, FLOAT, INT, LONG, TEXT, Evaluator, bag_of, bind, column, constant
+from tests.builtins.calls import (
+    BYTES,
+    DATETIME,
+    DOUBLE,
+    FLOAT,
+    INT,
+    LONG,
+    PIGGYBANK,
+    TEXT,
+    Evaluator,
+    bag_of,
+    bind,
+    column,
+    constant,
+)
 
 
 @pytest.mark.parametrize(
@@ -46,15 +60,30 @@ def test_tokenize_names_its_bag_after_its_argument():
         ("TOMAP", [constant(1), constant(2)], "chararray keys"),
         ("TOMAP", [constant("a")], "chararray keys"),
         ("TOP", [constant(1), constant(1), column(0, bag_of(a=INT))], "no field 1"),
-        ("TOP", [constant(1), column(1, INT), column(0, bag_of(a=INT))], "constant int"),
+        ("TOP", [constant(1), column(1, TEXT), column(0, bag_of(a=INT))], "takes (int, int, bag)"),
         ("ROUND_TO", [constant(1.5), constant(1), constant(8)], "from 0 to 7"),
         ("REGEX_SEARCH", [constant("a"), constant("a")], "in parentheses"),
         ("REGEX_EXTRACT", [constant("a"), constant("a"), constant(-1)], "the number of a group"),
-        ("SPRINTF", [constant("%d"), constant(1.5)], "`%d` takes int or long, not double"),
+        ("SPRINTF", [constant("%d"), constant(1.5)], "`%d` takes int or long or biginteger, not double"),
         ("SPRINTF", [constant("%s %s"), constant(1)], "no argument for `%s`"),
         ("SPRINTF", [constant("100%")], "unknown conversion"),
         ("SPRINTF", [constant("%-d"), constant(1)], "do not go together"),
-        ("SPRINTF", [constant("%tY"), constant(1)], "not supported"),
+        ("SPRINTF", [constant("%tY"), constant(1)], "`%tY` takes long, not int"),
+        ("SPRINTF", [constant("%.3a"), constant(1.5)], "not supported"),
+        ("ToDate", [column(0, BYTES)], "cast it to chararray, or to long"),
+        ("ToDate", [column(0, TEXT), constant("yyyy-MM-ddTHH")], "unknown letter T; put plain text in quotes"),
+        ("ToDate", [column(0, TEXT), constant("")], "the pattern is empty"),
+        ("ToDate", [column(0, TEXT), constant("yyyy zzzz")], "cannot be read"),
+        ("ToDate", [column(0, TEXT), constant("yyyy"), constant("../UTC")], "`../UTC` is not a time zone"),
+        ("ToString", [column(0, DATETIME), constant("yyyy Q")], "unknown letter Q"),
+        ("AddDuration", [column(0, DATETIME), constant("1 day")], "`1 day` is not a period"),
+        ("GetYear", [column(0, TEXT)], "takes (datetime), not (chararray)"),
+        ("LongSum", [column(0, bag_of(a=TEXT))], "one bag of long"),
+        ("PluckTuple", [column(0, TEXT, "a")], "needs settings, as in DEFINE f PluckTuple('prefix')"),
+        ("Bloom", [column(0, TEXT)], "takes a filter from BuildBloom"),
+        ("COR", [column(0, bag_of(a=TEXT)), column(0, bag_of(a=TEXT))], "bags of numbers"),
+        (PIGGYBANK + "Over", [column(0, bag_of(a=INT)), constant("median")], "has no function 'median'"),
+        (PIGGYBANK + "Over", [column(0, bag_of(a=INT)), constant("rank")], "the numbers of the fields"),
     ],
 )
 def test_a_bad_call_says_what_would_fit(name, arguments, message):
@@ -68,7 +97,7 @@ def test_a_malformed_pattern_is_refused(pattern):
         bind("REPLACE", column(0, TEXT), constant(pattern), constant(""))
 
 
-@pytest.mark.parametrize("pattern", [r"\Ga", r"\X", r"(?U)\w", r"\p{javaLowerCase}", r"\1(a)", r"\N{DIGIT ONE}"])
+@pytest.mark.parametrize("pattern", [r"\Ga", r"[\X]", r"(?c)a", r"\p{Nonsense}", r"\1(a)"])
 def test_a_pattern_without_a_translation_is_refused(pattern):
     with pytest.raises(BadCall, match="not supported"):
         bind("STRSPLIT", column(0, TEXT), constant(pattern))
@@ -102,6 +131,6 @@ def test_a_name_is_built_or_refused_or_unknown():
 
 
 def test_binding_loads_no_heavy_library():
-    script = "import sys, pigout_streaming.builtins; print(*sys.modules)"
+    script = "import sys, pigout_streaming.builtins as b; b.knows('nothing'); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert {"duckdb", "numpy", "pyarrow", "regex"}.isdisjoint(loaded)

@@ -62,7 +62,7 @@ def _average(name: str, arguments: Sequence[Value]) -> Value:
     return Value(Arithmetic("/", cast(total, Scalar.DOUBLE), Cast(_count_values(values), Scalar.DOUBLE)), Scalar.DOUBLE)
 
 
-def _mean(total: Decimal, count: int) -> Decimal:
+def big_mean(total: Decimal, count: int) -> Decimal:
     """Of big numbers, to the 34 digits of Java's DECIMAL128."""
     return Context(prec=34).divide(total, count)
 
@@ -104,7 +104,7 @@ def _first_field(bag: Expr) -> Expr:
 
 
 FUNCTIONS = {
-    "AVG": Function(_average, in_python(_mean)),
+    "AVG": Function(_average, in_python(big_mean)),
     "COUNT": Function(_count),
     "COUNT_STAR": Function(_count_star),
     "MAX": Function(_extreme),

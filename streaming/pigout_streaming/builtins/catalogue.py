@@ -28,6 +28,8 @@ class Shelf:
 def shelves() -> Iterator[Shelf]:
     yield _everyday()
     yield _dates()
+    yield _rare()
+    yield _piggybank()
 
 
 def _shelf(functions: Mapping[str, Function], other_writers: Mapping[str, Writer]) -> Shelf:
@@ -47,7 +49,7 @@ def _everyday() -> Shelf:
         **sprintf.FUNCTIONS,
         **strings.FUNCTIONS,
     }
-    return _shelf(functions, maps.WRITERS | patterns.WRITERS | sprintf.WRITERS)
+    return _shelf(functions, bags.WRITERS | maps.WRITERS | patterns.WRITERS | sprintf.WRITERS | strings.WRITERS)
 
 
 @cache
@@ -55,3 +57,18 @@ def _dates() -> Shelf:
     from pigout_streaming.builtins import date_numbers, date_texts
 
     return _shelf(date_numbers.FUNCTIONS | date_texts.FUNCTIONS, {})
+
+
+@cache
+def _rare() -> Shelf:
+    from pigout_streaming.builtins import bloom, correlations, dimensions, one_type, rows
+
+    functions = bloom.FUNCTIONS | correlations.FUNCTIONS | dimensions.FUNCTIONS | one_type.FUNCTIONS | rows.FUNCTIONS
+    return _shelf(functions, correlations.WRITERS)
+
+
+@cache
+def _piggybank() -> Shelf:
+    from pigout_streaming.builtins import piggybank
+
+    return _shelf(piggybank.FUNCTIONS, piggybank.WRITERS)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from pigout_streaming.builtins.contract import Value
-from pigout_streaming.builtins.function import Function, NoAnswer, in_python
+from pigout_streaming.builtins.function import Function, NoAnswer, in_python, in_sql
 from pigout_streaming.builtins.signatures import called, cast, misfit
 from pigout_streaming.model.expressions import (
     BagMap,
@@ -54,6 +54,10 @@ def _to_bag(_: str, arguments: Sequence[Value]) -> Value:
     return Value(MakeBag(items, BagType(tuple_type(items[0]) if items else item)), BagType(item))
 
 
+def _spread_to_bag(name: str, fields: Value) -> Value:
+    return called(name, [fields.expr], BagType(OPEN_TUPLE))
+
+
 def _bag_item(value: Expr, item: TupleType) -> Expr:
     """Pig wraps a null tuple as it wraps any other null, in a tuple of one field. A wider type cannot hold that."""
     if not isinstance(value.type, TupleType):
@@ -93,7 +97,7 @@ def _one_type(values: Sequence[Value]) -> bool:
 
 
 FUNCTIONS = {
-    "TOBAG": Function(_to_bag),
+    "TOBAG": Function(_to_bag, in_sql("list_transform({0}, lambda field: [field])"), bind_spread=_spread_to_bag),
     "TOMAP": Function(_to_map, in_python(_map_of_pairs)),
-    "TOTUPLE": Function(_to_tuple),
+    "TOTUPLE": Function(_to_tuple, bind_spread=lambda _, fields: Value(fields.expr, OPEN_TUPLE)),
 }

@@ -10,7 +10,7 @@ from pigout_streaming.dates import iso, moment_sql, parsing, printing, text
 from pigout_streaming.dates.gregorian import BadDate
 from pigout_streaming.dates.pattern_sql import parse_sql, print_sql
 from pigout_streaming.dates.patterns import parts_of
-from pigout_streaming.dates.zones import Moment, Zone, zone_named
+from pigout_streaming.dates.zones import Moment, Zone, at_instant, zone_named
 from pigout_streaming.model.expressions import Expr, Literal
 from pigout_streaming.model.types import Scalar
 
@@ -28,9 +28,13 @@ def check_constant(argument: Expr, read: Callable[[str], object]) -> None:
 
 def _to_date(*signatures: Signature) -> Function:
     def bind(name: str, arguments: Sequence[Value]) -> Value:
+        if [each.type for each in arguments] == [Scalar.BYTEARRAY] and (Scalar.LONG,) in signatures:
+            raise BadCall(f"{name} of a bytearray could mean two things; cast it to chararray, or to long milliseconds")
         given = fit(name, arguments, *signatures)
-        for argument, read in zip(given[1:], (parsing.check_readable, zone_named), strict=False):
-            check_constant(argument, read)
+        for pattern in given[1:2]:
+            check_constant(pattern, parsing.check_readable)
+        for zone in given[2:]:
+            check_constant(zone, zone_named)
         return called("ToDate", given, _DATETIME)
 
     return Function(bind, _to_date_sql)
@@ -61,10 +65,10 @@ class _Reader:
                 case []:
                     return iso.read(source, self.default_zone)
                 case [str(pattern)]:
-                    return parsing.parse(source, pattern, self.default_zone, keeps_zone=True)
+                    return parsing.parse(source, pattern, self.default_zone)
                 case [str(pattern), zone]:
                     place = self.default_zone if zone is None else zone_named(zone)
-                    return parsing.parse(source, pattern, place, keeps_zone=False)
+                    return at_instant(parsing.parse(source, pattern, place).millis, place)
         except BadDate as error:
             how = f" as `{others[0]}`" if others else ""
             raise Failed(f"ToDate cannot read `{source[:100]}`{how}: {error}. FILTER such rows out first") from error

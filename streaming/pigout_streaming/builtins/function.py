@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from pigout_streaming.builtins.contract import PythonCalls, Settings, Value
+from pigout_streaming.builtins.contract import BadCall, PythonCalls, Settings, Value
 from pigout_streaming.model.expressions import FAIL_MARK, Call, Literal
 
 
@@ -56,6 +56,13 @@ class Function:
     """Gives what binds a call in place of `bind`, for a function that takes settings in DEFINE."""
     bind_spread: Callable[[str, Value], Value] | None = None
     """Binds a call whose arguments are the fields of an open tuple."""
+
+
+def needing_settings(example: str, configure: Callable[[Settings], Binder], write: Writer | None = None) -> Function:
+    def refuse(name: str, _: Sequence[Value]) -> Value:
+        raise BadCall(f"{name} needs settings, as in DEFINE f {name}({example})")
+
+    return Function(refuse, write, configure)
 
 
 def in_python(definition: Callable[..., Any]) -> Writer:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from pigout_streaming.builtins.contract import Value
-from pigout_streaming.builtins.function import Function, Invocation, Writer
-from pigout_streaming.builtins.signatures import called, misfit
+from pigout_streaming.builtins.function import Failed, Function, Invocation, Writer, in_python
+from pigout_streaming.builtins.signatures import as_text, called, misfit
 from pigout_streaming.model.expressions import BagDistinct, BagMap, GetField, Item, MakeTuple, bag_type
 from pigout_streaming.model.types import BagType, Field, MapType, Scalar, TupleType, tuple_of
 
@@ -45,5 +45,29 @@ def _side(name: str, arguments: Sequence[Value], index: int) -> Value:
     raise misfit(name, arguments, "one map")
 
 
-FUNCTIONS = {"KEYSET": Function(_keys), "VALUELIST": Function(_values), "VALUESET": Function(_distinct_values)}
+def _inverse(name: str, arguments: Sequence[Value]) -> Value:
+    match arguments:
+        case [Value(_, MapType(Scalar() | MapType())) as owner]:
+            entries = map_entries(owner).expr
+            entry = Item(bag_type(entries).item)
+            texts = BagMap(entries, MakeTuple((GetField(entry, 0), as_text(GetField(entry, 1)))))
+            return called(name, [texts], MapType(BagType(tuple_of(Scalar.CHARARRAY))))
+    raise misfit(name, arguments, "one map whose values are not tuples or bags")
+
+
+def _keys_by_value(entries: list[tuple[str, str | None]]) -> dict[str, list[tuple[str]]]:
+    keys: dict[str, list[tuple[str]]] = {}
+    for key, value in entries:
+        if value is None:
+            raise Failed(f"INVERSEMAP cannot make a key of the null at `{key}`")
+        keys.setdefault(value, []).append((key,))
+    return keys
+
+
+FUNCTIONS = {
+    "INVERSEMAP": Function(_inverse, in_python(_keys_by_value)),
+    "KEYSET": Function(_keys),
+    "VALUELIST": Function(_values),
+    "VALUESET": Function(_distinct_values),
+}
 WRITERS: dict[str, Writer] = {_ENTRIES: _entries_sql}

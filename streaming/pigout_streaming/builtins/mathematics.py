@@ -5,10 +5,10 @@ import math
 from collections.abc import Sequence
 
 from pigout_streaming.builtins.contract import BadCall, Value
-from pigout_streaming.builtins.function import Function, Invocation, NoAnswer, in_sql
+from pigout_streaming.builtins.function import Failed, Function, Invocation, NoAnswer, in_sql
 from pigout_streaming.builtins.signatures import called, fit, returning
 from pigout_streaming.model.expressions import Literal
-from pigout_streaming.model.types import Scalar
+from pigout_streaming.model.types import BIG_NUMBERS, Scalar
 from pigout_streaming.sql.types import sql_type
 
 _INT, _LONG, _FLOAT, _DOUBLE = Scalar.INT, Scalar.LONG, Scalar.FLOAT, Scalar.DOUBLE
@@ -46,13 +46,16 @@ def _logarithm(function: str) -> Function:
 
 
 def _absolute(name: str, arguments: Sequence[Value]) -> Value:
-    (number,) = fit(name, arguments, (_DOUBLE,), (_FLOAT,), (_LONG,), (_INT,))
-    return called(name, [number], number.type)
+    (number,) = fit(name, arguments, (_DOUBLE,), (_FLOAT,), (_LONG,), (_INT,), *((big,) for big in BIG_NUMBERS))
+    absolute = called(name, [number], number.type)
+    return Value(absolute.expr, number.type, "x") if number.type in BIG_NUMBERS else absolute
 
 
 def _absolute_sql(invocation: Invocation) -> str:
     (number,) = invocation.arguments
     type_ = invocation.call.type
+    if type_ in BIG_NUMBERS:
+        return f"ltrim({number}, '-')"
     if isinstance(type_, Scalar) and type_ in _BITS:
         # The least whole number has no opposite, and stays as it is.
         return f"CASE WHEN {number} < {1 - 2 ** (_BITS[type_] - 1)} THEN {number} ELSE abs({number}) END"
@@ -89,14 +92,14 @@ def _round_to(name: str, arguments: Sequence[Value]) -> Value:
 def round_to(number: float, digits: int, mode: int) -> float:
     """Rounds the decimal that Java prints for the number, so 2.675 is a tie although its double is below it."""
     if not 0 <= mode < len(_ROUNDINGS):
-        raise ValueError(f"ROUND_TO takes a rounding mode from 0 to 7, not {mode}")
+        raise Failed(f"ROUND_TO takes a rounding mode from 0 to 7, not {mode}")
     if not math.isfinite(number):
         raise NoAnswer("the number is not finite")
     printed = decimal.Decimal(repr(number))
     step = decimal.Decimal(1).scaleb(-min(max(digits, -_FURTHEST_DIGIT), _FURTHEST_DIGIT))
     rounded = printed.quantize(step, _ROUNDINGS[mode], _EXACT)
     if mode == _NO_ROUNDING and rounded != printed:
-        raise ValueError(f"ROUND_TO with mode 7 must not round, and {number} has more than {digits} digits")
+        raise Failed(f"ROUND_TO with mode 7 must not round, and {number} has more than {digits} digits")
     return float(rounded) if rounded else 0.0
 
 

@@ -36,6 +36,12 @@ def bind_matches(text: Value, pattern: Value) -> Value:
     return called(name, [subject, expression], Scalar.BOOLEAN)
 
 
+def bind_java_matches(text: Expr, pattern: Expr) -> Value:
+    """As MATCHES, but with Java's reading of every pattern."""
+    _checked(pattern)
+    return called(_MATCHES, [text, pattern], Scalar.BOOLEAN)
+
+
 def matches(text: str, pattern: str) -> bool:
     return matching.compiled(pattern).fullmatch(text) is not None
 

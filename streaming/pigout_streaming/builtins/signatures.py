@@ -6,9 +6,10 @@ from typing import TypeAlias
 from pigout_streaming.builtins.contract import BadCall, Value
 from pigout_streaming.builtins.function import Binder
 from pigout_streaming.model.expressions import Call, Cast, Expr, Literal, null
-from pigout_streaming.model.types import NUMBERS, BagType, MapType, Scalar, TupleType, Type, alike, unnamed
+from pigout_streaming.model.types import BIG_NUMBERS, NUMBERS, BagType, MapType, Scalar, TupleType, Type, alike, unnamed
 
 Signature: TypeAlias = tuple[Scalar, ...]
+ALL_NUMBERS = (*NUMBERS, *BIG_NUMBERS)
 
 
 def fit(name: str, arguments: Sequence[Value], *signatures: Signature) -> tuple[Expr, ...]:
@@ -66,6 +67,6 @@ def kind(type_: Type) -> str:
 def _cost(given: Type, wanted: Scalar) -> int | None:
     if given in (wanted, Scalar.BYTEARRAY):
         return 0
-    if isinstance(given, Scalar) and given in NUMBERS and wanted in NUMBERS[NUMBERS.index(given) :]:
-        return NUMBERS.index(wanted) - NUMBERS.index(given)
+    if isinstance(given, Scalar) and given in ALL_NUMBERS and wanted in ALL_NUMBERS[ALL_NUMBERS.index(given) :]:
+        return ALL_NUMBERS.index(wanted) - ALL_NUMBERS.index(given)
     return None

@@ -1,9 +1,9 @@
-"""SIZE and IsEmpty."""
+"""SIZE, IsEmpty and ARITY."""
 
 from collections.abc import Sequence
 
 from pigout_streaming.builtins.contract import Value
-from pigout_streaming.builtins.function import Function, Invocation
+from pigout_streaming.builtins.function import Function, Invocation, in_sql
 from pigout_streaming.builtins.signatures import called, misfit
 from pigout_streaming.builtins.utf16 import length_sql
 from pigout_streaming.model.expressions import Compare, Conditional, Count, IsNull, Literal, null
@@ -44,4 +44,14 @@ def _is_empty(name: str, arguments: Sequence[Value]) -> Value:
     raise misfit(name, arguments, "one bag or map")
 
 
-FUNCTIONS = {"IsEmpty": Function(_is_empty), "SIZE": Function(_size, _size_sql)}
+def _arity(_: str, arguments: Sequence[Value]) -> Value:
+    return Value(Literal(str(len(arguments)), Scalar.INT), Scalar.INT)
+
+
+FUNCTIONS = {
+    "ARITY": Function(
+        _arity, in_sql("len({0})"), bind_spread=lambda name, fields: called(name, [fields.expr], Scalar.INT)
+    ),
+    "IsEmpty": Function(_is_empty),
+    "SIZE": Function(_size, _size_sql),
+}

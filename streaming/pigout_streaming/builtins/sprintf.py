@@ -5,17 +5,18 @@ from dataclasses import dataclass
 from functools import partial
 
 from pigout_streaming.builtins.contract import BadCall, Value
-from pigout_streaming.builtins.function import Function, Invocation, Writer
+from pigout_streaming.builtins.function import Failed, Function, Invocation, Writer, in_python
 from pigout_streaming.builtins.java_format import BadFormat, Specifier, parse, render
 from pigout_streaming.builtins.mathematics import is_far_from_tie_sql
 from pigout_streaming.builtins.signatures import as_text, called, misfit
 from pigout_streaming.builtins.utf16 import is_narrow_sql
 from pigout_streaming.model.expressions import Call, Conditional, Expr, IsNull, Literal, null
-from pigout_streaming.model.types import Scalar, Type
+from pigout_streaming.model.types import BIG_NUMBERS, Scalar, Type
 
 _TEXT = Scalar.CHARARRAY
 _FIELD = "SPRINTF field"
 """Takes a format that is one specifier, and its value."""
+_FIELDS = "SPRINTF of the fields"
 
 
 def _sprintf(name: str, arguments: Sequence[Value]) -> Value:
@@ -48,14 +49,14 @@ def _field(specifier: Specifier, value: Expr) -> Expr:
 def _spelled(specifier: Specifier) -> str:
     precision = "" if specifier.precision is None else f".{specifier.precision}"
     letter = specifier.conversion.upper() if specifier.upper else specifier.conversion
-    return f"%{specifier.flags}{specifier.width or ''}{precision}{letter}"
+    return f"%{specifier.flags}{specifier.width or ''}{precision}{letter}{specifier.time_field}"
 
 
 def _field_sql(invocation: Invocation) -> str:
     (specifier,) = parse(invocation.constant(0) or "", (invocation.call.arguments[1].type,))
     assert isinstance(specifier, Specifier)
     value, definition = invocation.arguments[1], partial(_render_field, specifier)
-    if specifier.upper or not set(specifier.flags) <= set("-+ 0"):
+    if specifier.upper or specifier.type in BIG_NUMBERS or not set(specifier.flags) <= set("-+ 0"):
         return invocation.in_python(definition)
     printed = f"printf('{_spelled(specifier)}', {value})"
     match specifier.conversion, specifier.precision:
@@ -82,11 +83,15 @@ class _Formatter:
 
     def __call__(self, format_: str, *values: object) -> str:
         texts = values[len(self.types) :]
+        try:
+            parts = parse(format_, self.types)
+        except BadFormat as error:
+            raise Failed(str(error)) from error
         return "".join(
             part
             if isinstance(part, str)
             else render(part, (texts if part.conversion == "s" else values)[part.argument])
-            for part in parse(format_, self.types)
+            for part in parts
         )
 
 
@@ -95,5 +100,14 @@ def _sprintf_sql(invocation: Invocation) -> str:
     return invocation.in_python(_Formatter(tuple(value.type for value in given[: len(given) // 2])))
 
 
-FUNCTIONS = {"SPRINTF": Function(_sprintf, _sprintf_sql)}
-WRITERS: dict[str, Writer] = {_FIELD: _field_sql}
+def _format_fields(fields: tuple[bytes | None, ...]) -> str | None:
+    texts = [field.decode(errors="replace") for field in fields if field is not None]
+    if not fields or len(texts) < len(fields):
+        return None
+    return _Formatter((Scalar.BYTEARRAY,) * (len(texts) - 1))(texts[0], *fields[1:], *texts[1:])
+
+
+FUNCTIONS = {
+    "SPRINTF": Function(_sprintf, _sprintf_sql, bind_spread=lambda _, fields: called(_FIELDS, [fields.expr], _TEXT))
+}
+WRITERS: dict[str, Writer] = {_FIELD: _field_sql, _FIELDS: in_python(_format_fields)}

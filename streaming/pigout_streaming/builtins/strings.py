@@ -12,6 +12,7 @@ from pigout_streaming.sql.literals import text_literal
 
 _TEXT, _INT = Scalar.CHARARRAY, Scalar.INT
 _TOKENS = BagType(TupleType((Field("token", _TEXT),)), "tuple_of_tokens")
+_CONCAT_FIELDS = "CONCAT of the fields"
 _TOKEN_DELIMITERS = ' ",()*'
 
 
@@ -23,6 +24,15 @@ def _concat(name: str, arguments: Sequence[Value]) -> Value:
 
 def _concat_sql(invocation: Invocation) -> str:
     return " || ".join(invocation.arguments)
+
+
+def concat_fields(_: str, fields: Value) -> Value:
+    return called(_CONCAT_FIELDS, [fields.expr], Scalar.BYTEARRAY)
+
+
+def _concat_fields_sql(invocation: Invocation) -> str:
+    (fields,) = invocation.arguments
+    return f"CASE WHEN len({fields}) > 0 THEN list_reduce({fields}, lambda joined, field: joined || field) END"
 
 
 def substring(text: str, start: int, stop: int) -> str:
@@ -165,7 +175,7 @@ _text_to_text = returning(_TEXT, (_TEXT,))
 _test_of_texts = returning(Scalar.BOOLEAN, (_TEXT, _TEXT))
 
 FUNCTIONS = {
-    "CONCAT": Function(_concat, _concat_sql),
+    "CONCAT": Function(_concat, _concat_sql, bind_spread=concat_fields),
     "ENDSWITH": Function(_test_of_texts, in_sql("ends_with({0}, {1})")),
     "EqualsIgnoreCase": Function(_equals_ignoring_case, _equals_ignoring_case_sql),
     "INDEXOF": Function(_index_of, _index_of_sql),
@@ -181,3 +191,4 @@ FUNCTIONS = {
     "UCFIRST": Function(_text_to_text, _first_case("upper", upper_first)),
     "UPPER": Function(_text_to_text, _whole_case("upper", str.upper)),
 }
+WRITERS: dict[str, Writer] = {_CONCAT_FIELDS: _concat_fields_sql}

@@ -11,7 +11,7 @@ from pigout_streaming.dates.iso import existing, fraction_millis
 from pigout_streaming.dates.patterns import Part, parts_of
 from pigout_streaming.dates.zones import OFFSET, Moment, Zone, at_instant, offset_millis, regions, zone_named
 
-_NAMES = {
+_NAMES: dict[str, list[tuple[str, ...]]] = {
     "G": [("BC", "BCE"), ("AD", "CE")],
     "a": [("AM",), ("PM",)],
     "M": [(), *((name, name[:3]) for name in MONTH_NAMES)],
@@ -32,8 +32,8 @@ _NEEDS_A_YEAR = "MwDdeE"
 _DEFAULT_YEAR = 2000
 
 
-def parse(text: str, pattern: str, zone: Zone, keeps_zone: bool) -> Moment:
-    """With `keeps_zone`, a zone that the text names is the result's. An offset in the text never is."""
+def parse(text: str, pattern: str, zone: Zone, keeps_offset: bool = False) -> Moment:
+    """The result is in `zone` unless the text names another, or has an offset that is to be kept."""
     found = _expression(pattern).fullmatch(text)
     if not found:
         raise BadDate("it does not fit the pattern")
@@ -49,8 +49,9 @@ def parse(text: str, pattern: str, zone: Zone, keeps_zone: bool) -> Moment:
         else:
             settings.append((part.letter, _value(part, piece)))
     local = _local(settings)
-    millis = existing(local, named).millis if offset is None else local - offset
-    return at_instant(millis, named if keeps_zone else zone)
+    if offset is None:
+        return existing(local, named)
+    return at_instant(local - offset, int(offset / SECOND) if keeps_offset else named)
 
 
 def check_readable(pattern: str) -> None:

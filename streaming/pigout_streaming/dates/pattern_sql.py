@@ -1,6 +1,7 @@
-"""Constant patterns as DuckDB's `strptime` and `strftime`, for the patterns and values on which they agree with Joda."""
+"""Constant patterns as DuckDB's `strptime` and `strftime`, where they agree with Joda-Time."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from pigout_streaming.builtins.contract import PythonCalls
 from pigout_streaming.dates import moment_sql
@@ -109,7 +110,7 @@ def _is_whole(letters: Sequence[str]) -> bool:
 
 def _is_ambiguous(parts: Sequence[Part | str]) -> bool:
     """Whether plain text could be taken for more of the field before it, or for a weekday."""
-    for before, after in zip(parts, parts[1:], strict=False):
+    for before, after in pairwise(parts):
         if isinstance(before, Part):
             if isinstance(after, str) and (after[:1].isdigit() or (not before.is_numeric and after[:1].isalpha())):
                 return True

@@ -43,11 +43,12 @@ def everyday_sql(python: PythonCalls, text: str, zone: Zone) -> str:
     def like(pattern: str) -> str:
         return f"regexp_full_match({text}, '{pattern}')"
 
+    unshifted = let("wall", local(text), moment_sql.at_local(python, "wall", zone))
     shifted = moment_sql.moment(f"{local(f'left({text}, -6)')} - 1000 * shift", "shift")
     return (
         f"CASE WHEN ends_with({text}, 'Z') THEN"
         f" CASE WHEN {like(f'{_DATE}{_TIME}Z')} THEN {moment_sql.moment(local(f'left({text}, -1)'), '0')} END"
-        f" WHEN {like(f'{_DATE}(?:{_TIME})?')} THEN {let('wall', local(text), moment_sql.at_local(python, 'wall', zone))}"
+        f" WHEN {like(f'{_DATE}(?:{_TIME})?')} THEN {unshifted}"
         f" WHEN {like(f'{_DATE}{_TIME}[+-]{_CLOCK}')} THEN {let('shift', moment_sql.offset_seconds(text), shifted)} END"
     )
 

@@ -56,10 +56,9 @@ _FULL_NAMES = {
 
 def zone_name(moment: Moment, in_full: bool) -> str:
     """The offset, for a zone that has no name here."""
+    short = "" if moment.utc_offset else "UTC"
     if moment.zone:
         short = in_region(moment.millis, moment.zone).tzname() or ""
-    else:
-        short = "" if moment.utc_offset else "UTC"
     if not in_full and short.isalpha():
         return short
     full = _FULL_NAMES.get((short, moment.utc_offset / 3600))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -100,38 +101,77 @@ _POSIX_CLASSES = {
     "Upper": Characters.between("AZ"),
     "XDigit": Characters.between("af", "AF", "09"),
 }
-_UNICODE_PROPERTIES = {
-    "IsAlphabetic": "Alphabetic",
-    "IsControl": "gc=Cc",
-    "IsDigit": "gc=Nd",
-    "IsIdeographic": "Ideographic",
-    "IsLetter": "gc=L",
-    "IsPunctuation": "gc=P",
-    "IsWhite_Space": "White_Space",
+_IGNORABLE = r"\x00-\x08\x0e-\x1b\x7f-\x9f\p{Cf}"
+_CASED = r"[\p{Lowercase}\p{Uppercase}\p{Lt}]"
+# Classes for the `regex` package. Java takes these names after `Is`, in any case.
+_PROPERTIES = {
+    **dict.fromkeys(("ALPHABETIC", "ALPHA"), r"\p{Alphabetic}"),
+    **dict.fromkeys(("LOWERCASE", "LOWER"), r"\p{Lowercase}"),
+    **dict.fromkeys(("UPPERCASE", "UPPER"), r"\p{Uppercase}"),
+    **dict.fromkeys(("CONTROL", "CNTRL"), r"\p{Cc}"),
+    **dict.fromkeys(("PUNCTUATION", "PUNCT"), r"\p{P}"),
+    **dict.fromkeys(("WHITE_SPACE", "WHITESPACE", "SPACE"), r"\p{White_Space}"),
+    **dict.fromkeys(("HEX_DIGIT", "HEXDIGIT", "XDIGIT"), r"[\p{Nd}\p{Hex_Digit}]"),
+    **dict.fromkeys(("JOIN_CONTROL", "JOINCONTROL"), r"\p{Join_Control}"),
+    **dict.fromkeys(("NONCHARACTER_CODE_POINT", "NONCHARACTERCODEPOINT"), r"\p{Noncharacter_Code_Point}"),
+    "ALNUM": r"[\p{Alphabetic}\p{Nd}]",
+    "ASSIGNED": r"\P{Cn}",
+    "BLANK": r"[\t\p{Zs}]",
+    "DIGIT": r"\p{Nd}",
+    "GRAPH": r"[^\p{Z}\p{Cc}\p{Cs}\p{Cn}]",
+    "IDEOGRAPHIC": r"\p{Ideographic}",
+    "LETTER": r"\p{L}",
+    "PRINT": r"[^\p{Zl}\p{Zp}\p{Cc}\p{Cs}\p{Cn}]",
+    "TITLECASE": r"\p{Lt}",
+    "WORD": r"[\p{Alphabetic}\p{M}\p{Nd}\p{Pc}\p{Join_Control}]",
 }
+_JAVA_CLASSES = {
+    **{f"java{name}": _PROPERTIES[name.upper()] for name in ("LowerCase", "UpperCase", "TitleCase")},
+    **{f"java{name}": _PROPERTIES[name.upper()] for name in ("Alphabetic", "Digit", "Ideographic", "Letter")},
+    "javaDefined": r"\P{Cn}",
+    "javaISOControl": r"\p{Cc}",
+    "javaIdentifierIgnorable": f"[{_IGNORABLE}]",
+    "javaJavaIdentifierPart": rf"[\p{{L}}\p{{Nl}}\p{{Sc}}\p{{Pc}}\p{{Nd}}\p{{Mc}}\p{{Mn}}{_IGNORABLE}]",
+    "javaJavaIdentifierStart": r"[\p{L}\p{Nl}\p{Sc}\p{Pc}]",
+    "javaLetterOrDigit": r"[\p{L}\p{Nd}]",
+    "javaMirrored": r"\p{Bidi_Mirrored}",
+    "javaSpaceChar": r"\p{Z}",
+    "javaUnicodeIdentifierPart": rf"[\p{{ID_Continue}}\u2e2f{_IGNORABLE}]",
+    "javaUnicodeIdentifierStart": r"[\p{ID_Start}\u2e2f]",
+    "javaWhitespace": r"(?:(?![\xa0\u2007\u202f])[\p{Z}\t-\r\x1c-\x1f])",
+}
+UNICODE_ESCAPES = {"d": "IsDigit", "s": "IsSpace", "w": "IsWord"}
+"""What these escapes mean under the flag U."""
 
 
-def named_class(name: str, any_case: bool) -> Characters | None:
-    r"""What `\p{name}` matches, if the name is known."""
-    if name in _POSIX_CLASSES:
+def named_class(name: str, any_case: bool, in_unicode: bool) -> Characters | None:
+    r"""What `\p{name}` matches, if the name is known. `in_unicode` is the flag U."""
+    if name in _POSIX_CLASSES and (name == "ASCII" or not in_unicode):
         return _POSIX_CLASSES[name].in_any_case(beyond_ascii=False) if any_case else _POSIX_CLASSES[name]
-    if name in _UNICODE_PROPERTIES:
-        return _unicode_class(_UNICODE_PROPERTIES[name])
+    if name in ("all", "L1", "IsASCII"):
+        return {"all": ANY, "L1": Characters.between("\0\xff")}.get(name, ASCII)
+    is_property = name.startswith("Is") or name in _POSIX_CLASSES
+    if spelled := _PROPERTIES.get(name.removeprefix("Is").upper()) if is_property else _JAVA_CLASSES.get(name):
+        return _matched_by(_CASED if any_case and spelled in _CASED else spelled)
     if not name.replace("=", "").replace("_", "").isalnum():
         return None
-    if len(category := name.removeprefix("Is").removeprefix("gc=")) <= 2 and category[:1].isupper():
+    if len(category := re.sub("^(Is|gc=|general_category=)", "", name)) <= 2 and category[:1].isupper():
         return _unicode_class("gc=LC" if any_case and category in ("Lu", "Ll", "Lt") else f"gc={category}")
     if name.startswith(("Is", "In")):
         return _unicode_class(f"{'script' if name.startswith('Is') else 'block'}={name[2:]}")
     return _unicode_class(name) if name.startswith(("script=", "sc=", "block=", "blk=")) else None
 
 
-@cache
 def _unicode_class(name: str) -> Characters | None:
+    return _matched_by(rf"\p{{{name}}}")
+
+
+@cache
+def _matched_by(one_character: str) -> Characters | None:
     import regex
 
     try:
-        runs = regex.compile(rf"\p{{{name}}}+")
+        runs = regex.compile(f"{one_character}+")
     except regex.error:
         return None
     every_character = "".join(map(chr, range(sys.maxunicode + 1)))

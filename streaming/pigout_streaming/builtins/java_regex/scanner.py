@@ -2,8 +2,9 @@
 
 import re
 import sys
+import unicodedata
 
-from pigout_streaming.builtins.java_regex.characters import ESCAPED_CLASSES, Characters, named_class
+from pigout_streaming.builtins.java_regex.characters import ESCAPED_CLASSES, UNICODE_ESCAPES, Characters, named_class
 from pigout_streaming.builtins.utf16 import from_units
 
 _CONTROLS = {"a": "\a", "e": "\x1b", "f": "\f", "n": "\n", "r": "\r", "t": "\t"}
@@ -99,16 +100,22 @@ class Scanner:
             if (code := int(found[1] or found[2] or found[3], 16)) > sys.maxunicode:
                 raise self.malformed(f"`{found[0]}`, which is beyond Unicode")
             return chr(code)
+        if found := self.take(r"\\N\{([^}]*)\}"):
+            try:
+                return unicodedata.lookup(found[1].strip())
+            except KeyError:
+                raise self.malformed(f"`{found[0]}`, which names no character") from None
         return self._escaped_class()
 
     def _escaped_class(self) -> Characters:
         if found := self.take(r"\\([dDhHsSvVwW])"):
-            matched = ESCAPED_CLASSES[found[1].lower()]
+            name = UNICODE_ESCAPES.get(found[1].lower()) if "U" in self.flags else None
+            matched = (named_class(name, False, True) if name else None) or ESCAPED_CLASSES[found[1].lower()]
         elif found := self.take(r"\\([pP])(?:\{([^}]*)\}|(\w))"):
-            if (named := named_class(found[2] or found[3] or "", "i" in self.flags)) is None:
+            if (named := named_class(found[2] or found[3] or "", "i" in self.flags, "U" in self.flags)) is None:
                 raise self.unsupported(f"the class `{found[0]}`")
             matched = named
-        elif found := self.take(r"\\[GNX]"):
+        elif found := self.take(r"\\[GX]"):
             raise self.unsupported(f"`{found[0]}`")
         elif found := self.take(r"\\."):
             raise self.malformed(f"the unknown or incomplete escape `{found[0]}`")

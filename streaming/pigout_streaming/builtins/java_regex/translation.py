@@ -114,6 +114,8 @@ class _Parser:
             raise scanner.malformed(f"a `{found[0]}` that repeats nothing; put a backslash before it to match it")
         if found := scanner.take(r"[$^]|\\[AbBzZ]"):
             return self._anchor(found[0])
+        if scanner.take(r"\\X"):
+            return Piece(r"\X", None, may_be_empty=False)
         if scanner.take(r"\\R"):
             return Piece(r"(?:\r\n|[\n-\r\x85\u2028\u2029])", None, may_be_empty=False)
         if found := scanner.take(r"\\([1-9])|\\k<(\w+)>"):
@@ -176,6 +178,8 @@ class _Parser:
                 return Piece(rf"(?={last_break}?\Z){not_within_break}", r"\z", misread=breaks, anchored=True)
             case "$", True:
                 return Piece(rf"(?={a_break}|\Z){not_within_break}", r"\z", misread=breaks, anchored=True)
+        if "U" in self._scanner.flags:
+            return Piece(anchor, anchor, misread=~ASCII, anchored=True)
         edge = f"{_AFTER_WORD}(?!{_BEFORE_WORD})|(?!{_AFTER_WORD}){_BEFORE_WORD}"
         return Piece(f"(?{'=' if anchor[1] == 'b' else '!'}{edge})", anchor, misread=~ASCII, anchored=True)
 
@@ -184,9 +188,10 @@ class _Parser:
 
     def _set_flags(self, on: str, off: str | None) -> None:
         for flag in on + (off or ""):
-            if flag not in "dimsux":
-                raise (self._scanner.unsupported if flag in "Uc" else self._scanner.malformed)(f"the flag `{flag}`")
-        self._scanner.flags = self._scanner.flags.union(on).difference(off or "")
+            if flag not in "dimsuxU":
+                raise (self._scanner.unsupported if flag == "c" else self._scanner.malformed)(f"the flag `{flag}`")
+        on, off = (each.replace("U", "Uu") for each in (on, off or ""))
+        self._scanner.flags = self._scanner.flags.union(on).difference(off)
 
 
 def _one_of(characters: Characters) -> Piece:
