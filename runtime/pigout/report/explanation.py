@@ -7,13 +7,12 @@ from typing import Any
 import msgspec
 
 from pigout.federation.location import Location
-from pigout.report.operators import operator_name
+from pigout.report.operators import operator_name, shuffle_name
 from pigout.stages.run_plan import Label, Printout, RunPlan, StageWork, Transfer
 from pigout.units import format_size
-from pigout_streaming.model.stage import ByHash, ByRange, Dataset, Input, Program, ToOne
+from pigout_streaming.model.stage import Dataset, Input, Program
 
 _COLUMNS_SHOWN = 8
-_SHUFFLES = {ByHash: "shuffle by key", ByRange: "shuffle by key range", ToOne: "send to one reducer"}
 
 
 def as_text(plan: RunPlan) -> str:
@@ -130,7 +129,7 @@ def _input(read: Input, labels: Mapping[str, Label]) -> str:
 
 def _program_lines(work: StageWork, program: Program, names: Mapping[tuple[str, str], str]) -> Iterator[str]:
     endings = [(each.step, names.get((work.site, each.folder), "keep for a later stage")) for each in program.writes]
-    endings += [(each.step, _SHUFFLES[type(work.stage.channels[each.channel].partitioning)]) for each in program.sends]
+    endings += [(each.step, shuffle_name(work.stage.channels[each.channel].partitioning)) for each in program.sends]
     made = {step.name for step in program.steps}
     yield from (f"    {text}" for name, text in endings if name not in made)
     for step in program.steps:
