@@ -34,6 +34,9 @@ class BadCall(Exception):
 class PythonCalls(Protocol):
     """Lets SQL call Python, for what DuckDB cannot compute as Pig does."""
 
+    time_zone: str
+    """The zone of a datetime that is made without one."""
+
     def call(self, function: Callable[..., Any], arguments: Sequence[tuple[str, Type]], result: Type) -> str:
         """SQL that applies `function` to each row's arguments, which are given as SQL with their types.
 

@@ -87,7 +87,7 @@ def _piece(part: Part) -> str:
             return rf"{'' if part.letter == 'Y' else '[+-]?'}\d{{1,{part.count if part.is_crowded else 9}}}"
         case "C" | "S":
             return rf"{'[+-]?' if part.letter == 'C' else ''}\d{{1,{min(part.count, 18)}}}"
-    return rf"\d{{1,{_MOST_DIGITS.get(part.letter, 2)}}}"
+    return rf"\d{{1,{max(part.count, _MOST_DIGITS.get(part.letter, 2))}}}"
 
 
 def _longest_of(names: Iterable[str]) -> str:

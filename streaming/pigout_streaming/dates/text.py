@@ -19,7 +19,7 @@ _TIME = rf"[T ]{_CLOCK}(?::[0-5]\d(?:\.\d{{1,9}})?)?"
 
 
 def default_zone(python: PythonCalls) -> Zone:
-    return zone_named(getattr(python, "time_zone", "UTC"))
+    return zone_named(python.time_zone)
 
 
 def of_millis_sql(python: PythonCalls, millis: str) -> str:

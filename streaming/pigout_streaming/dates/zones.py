@@ -65,7 +65,8 @@ def regions() -> dict[str, str]:
 
     lines = [line.split() for line in files("tzdata.zoneinfo").joinpath("tzdata.zi").read_text().splitlines()]
     names = {words[1]: words[1] for words in lines if words[:1] == ["Z"]}
-    return names | {words[2]: words[1] for words in lines if words[:1] == ["L"]}
+    links = {words[2]: words[1] for words in lines if words[:1] == ["L"]}
+    return names | links | {name: name for name in ("CET", "EET", "MET", "WET")}
 
 
 @cache
