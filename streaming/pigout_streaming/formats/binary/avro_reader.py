@@ -1,0 +1,148 @@
+"""Reads Avro by blocks. fastavro decodes the records, and Arrow gathers the fields in use."""
+
+from collections.abc import Iterator, Sequence
+from decimal import MAX_PREC, Context, Decimal
+from io import BytesIO
+from typing import Any, BinaryIO
+
+import fastavro
+import pyarrow as pa
+
+from pigout_streaming.formats.binary.arrays import offsets_of
+from pigout_streaming.formats.binary.avro_container import Container, long
+from pigout_streaming.formats.binary.damage import Damaged
+from pigout_streaming.formats.binary.dynamic import Float, Gatherer, Long
+from pigout_streaming.model.avro_schemas import SCALARS, AvroType, BadSchema, parse_schema, row_of
+from pigout_streaming.model.types import Scalar
+from pigout_streaming.values import arrow_type
+
+_BATCH_BYTES = 1 << 20
+_EXACT = Context(prec=MAX_PREC)
+_AS_TEXT = Gatherer(lambda warning, count: None)
+"""Any value has a text, so there is nothing to warn of."""
+
+
+class AvroFile:
+    trims_decimals = False
+
+    def __init__(self, file: BinaryIO, piggybank: bool) -> None:
+        self._container = Container(file)
+        try:
+            self._schema = parse_schema(self._container.header.schema)
+        except BadSchema as error:
+            raise Damaged(f"its schema is not valid: {error}") from error
+        self.row = row_of(self._schema, piggybank)
+
+    def batches(self, start: int, end: int, positions: Sequence[int]) -> Iterator[tuple[int, Sequence[pa.Array]]]:
+        for records, _ in self._records(start, end):
+            yield len(records), self._fields(records, positions)
+
+    def measure(self) -> tuple[float, Sequence[float]]:
+        size, positions = self._container.size, range(len(self.row.members))
+        for records, end in self._records(0, size, batch_bytes=64 << 10):
+            return len(records) * size / end, [each.nbytes / len(records) for each in self._fields(records, positions)]
+        return 0, [1.0] * len(positions)
+
+    def _records(self, start: int, end: int, batch_bytes: int = _BATCH_BYTES) -> Iterator[tuple[list[Any], int]]:
+        """With where they end. A block reads as an array once it has a count before it, and that takes one call."""
+        array = fastavro.parse_schema({"type": "array", "items": _bare(self._schema, {})})
+        records: list[Any] = []
+        size = at = 0
+        for count, data, at in self._container.blocks(start, end):
+            stream = BytesIO(long(count) + data + long(0) * bool(count))
+            try:
+                records += fastavro.schemaless_reader(stream, array, handle_unicode_errors="replace")
+            except (EOFError, IndexError, ValueError, OverflowError, MemoryError, RecursionError) as error:
+                raise Damaged(f"the block before byte {at} does not fit the file's schema") from error
+            if stream.read(1):
+                raise Damaged(f"the block before byte {at} holds more than its records")
+            if (size := size + len(data)) >= batch_bytes:
+                yield records, at
+                records, size = [], 0
+        if records:
+            yield records, at
+
+    def _fields(self, records: list[Any], positions: Sequence[int]) -> list[pa.Array]:
+        schema = self._schema.present
+        if schema.kind != "record":
+            return [_array(records, schema, ()) for _ in positions]
+        return [_field(records, schema, position, ()) for position in positions]
+
+
+def _bare(schema: AvroType, names: dict[AvroType, str]) -> Any:
+    """With only what decoding needs. fastavro would convert logical types, and refuses defaults that Java allows."""
+    if schema in names:
+        return names[schema]
+    if schema.kind in ("record", "enum", "fixed"):
+        names[schema] = f"t{len(names)}"
+    members = [_bare(each, names) for each in schema.members]
+    match schema.kind:
+        case "union":
+            return members
+        case "array" | "map":
+            return {"type": schema.kind, "items" if schema.kind == "array" else "values": members[0]}
+        case "record":
+            fields = [{"name": name, "type": each} for name, each in zip(schema.field_names, members, strict=True)]
+            return {"type": "record", "name": names[schema], "fields": fields}
+        case "fixed":
+            return {"type": "fixed", "name": names[schema], "size": schema.json.get("size", 0)}
+        case "enum":
+            return {"type": "enum", "name": names[schema], "symbols": schema.json.get("symbols", [])}
+    return schema.kind
+
+
+def _field(records: Sequence[Any], schema: AvroType, position: int, within: tuple[AvroType, ...]) -> pa.Array:
+    name = schema.field_names[position]
+    return _array([record and record[name] for record in records], schema.members[position], (*within, schema))
+
+
+def _array(values: Sequence[Any], schema: AvroType, within: tuple[AvroType, ...]) -> pa.Array:
+    schema = schema.present
+    if schema.is_decimal:
+        return pa.array([None if each is None else str(_decimal(each, schema)) for each in values], pa.string())
+    if schema.unit:
+        return pa.array(values, pa.date32() if schema.unit == "day" else pa.timestamp(schema.unit))
+    if schema.kind in SCALARS:
+        return pa.array(values, arrow_type(SCALARS[schema.kind]))
+    if schema.kind == "null":
+        return pa.nulls(len(values))
+    if schema.kind == "union" or schema in within or not schema.members:
+        return _AS_TEXT.array([_dynamic(each, schema) for each in values], Scalar.BYTEARRAY)
+    nulls = pa.array([each is None for each in values], pa.bool_())
+    if schema.kind == "record":
+        fields = [_field(values, schema, position, within) for position in range(len(schema.members))]
+        return pa.StructArray.from_arrays(fields, schema.field_names, mask=nulls)
+    offsets = offsets_of([len(each or ()) for each in values])
+    members = [member for each in values if each for member in each]
+    if schema.kind == "array":
+        return pa.ListArray.from_arrays(offsets, _array(members, schema.members[0], within), mask=nulls)
+    items = _array([item for each in values if each for item in each.values()], schema.members[0], within)
+    return pa.MapArray.from_arrays(offsets, pa.array(members, pa.string()), items, mask=nulls)
+
+
+def _decimal(unscaled: bytes, schema: AvroType) -> Decimal:
+    return _EXACT.scaleb(Decimal(int.from_bytes(unscaled, signed=True)), -int(schema.json.get("scale", 0)))
+
+
+def _dynamic(value: Any, schema: AvroType) -> Any:
+    """A value whose type Pig's schema leaves open: a union's, or a record's within itself."""
+    branches = schema.members if schema.kind == "union" else [schema]
+    by_kind = {each.kind: each for each in branches}
+    match value:
+        case bool():
+            return value
+        case int():
+            return Long(value)
+        case float():
+            return value if "double" in by_kind else Float(value)
+        case bytes():
+            return next((_decimal(value, each) for each in branches if each.is_decimal), value)
+        case list():
+            items = (_dynamic(each, by_kind["array"].members[0]) for each in value)
+            return [each if isinstance(each, tuple) else (each,) for each in items]
+        case dict():
+            for record in branches:
+                if record.kind == "record" and record.field_names == list(value):
+                    return tuple(map(_dynamic, value.values(), record.members))
+            return {key: _dynamic(each, by_kind["map"].members[0]) for key, each in value.items()}
+    return value

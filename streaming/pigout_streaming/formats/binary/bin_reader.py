@@ -1,0 +1,84 @@
+"""Reads the records of a BinStorage file that start within a split."""
+
+import os
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+import pyarrow as pa
+
+from pigout_streaming.formats.binary.arrays import table_of
+from pigout_streaming.formats.binary.bin_records import RECORD_START, Unfinished, record_at
+from pigout_streaming.formats.binary.damage import Damaged, Unreadable
+from pigout_streaming.formats.binary.dynamic import Gatherer
+from pigout_streaming.formats.contract import Reading
+from pigout_streaming.model.binary_formats import BinStorage
+from pigout_streaming.model.types import OPEN_TUPLE, Scalar
+
+_CHUNK = 2 << 20
+_RUN_UP = 64 << 10
+
+
+def read(reading: Reading, file_format: BinStorage) -> Iterator[pa.Table]:
+    file, fields, gives = reading.file, reading.source.fields, reading.source.gives
+    size = file.seek(0, os.SEEK_END)
+    end = min(reading.end, size)
+    types = {index: gives[index] if index < len(gives) else Scalar.BYTEARRAY for index in fields or ()}
+    gatherer = Gatherer(reading.warn, file_format.casts)
+    at = _first_record(file, reading.start, size)
+    while at < end:
+        records, at = records_from(file, at, min(end, at + _CHUNK), size)
+        if fields is None:
+            yield table_of([gatherer.array(records, OPEN_TUPLE)])
+        else:
+            columns = dict(zip(types, gatherer.fields(records, types, len(gives) or None), strict=True))
+            yield table_of([columns[index] for index in fields])
+    if at != _first_record(file, end, size):
+        raise Unreadable("cannot be split, since a large value in it looks like records; raise the site's `split_size`")
+
+
+def records_from(file: BinaryIO, start: int, end: int, size: int) -> tuple[list[tuple[Any, ...]], int]:
+    """The records from the one at `start` to the last that starts before `end`, and where that one ends."""
+    file.seek(start)
+    data = file.read(end - start + 4096)
+    records, at = [], 0
+    while at < end - start:
+        try:
+            record, at = record_at(data, at)
+        except Unfinished as short:
+            if start + short.needed > size or not (more := file.read(max(short.needed - len(data), len(data) - at))):
+                raise Damaged("it ends within a record") from None
+            data += more
+        else:
+            records.append(record)
+    return records, start + at
+
+
+def _first_record(file: BinaryIO, offset: int, size: int) -> int:
+    """Where the first record at or after `offset` starts.
+
+    Pig takes the next mark, and so misreads a number or bytes that look like one. Here a mark counts only if whole
+    records lead on from it, well before the offset. The reader of the split before checks the outcome.
+    """
+    if offset <= 0 or offset >= size:
+        return min(offset, size)
+    for mark in _marks(file, offset - _RUN_UP) if offset > _RUN_UP else [0]:
+        try:
+            found = records_from(file, mark, offset, size)[1] if mark < offset else mark
+            records_from(file, found, min(size, found + 1024), size)
+        except Damaged:
+            if mark == 0:
+                raise
+        else:
+            return found
+    return size
+
+
+def _marks(file: BinaryIO, start: int) -> Iterator[int]:
+    while True:
+        file.seek(start)
+        data, at = file.read(_RUN_UP), -1
+        while (at := data.find(RECORD_START, at + 1)) >= 0:
+            yield start + at
+        if len(data) < _RUN_UP:
+            return
+        start += len(data) - len(RECORD_START) + 1

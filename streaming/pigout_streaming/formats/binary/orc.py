@@ -1,0 +1,127 @@
+"""Reads ORC by stripes and writes it, with the types that Pig's OrcStorage has."""
+
+import importlib.resources
+import io
+import os
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import BinaryIO
+
+import pyarrow as pa
+from pyarrow import orc
+
+from pigout_streaming.formats.binary.arrow_columns import column_for
+from pigout_streaming.formats.binary.exported import DECIMAL, Exporter, Sink
+from pigout_streaming.formats.contract import Writing
+from pigout_streaming.model.binary_formats import Orc
+from pigout_streaming.model.types import TupleType
+
+_BATCH_ROWS = 1 << 16
+_PAGE = 1 << 20
+_PAGES_KEPT = 128
+
+# The ORC library looks for each timestamp's zone in this folder, and a bare node may have none of its own.
+os.environ.setdefault("TZDIR", str(importlib.resources.files("tzdata") / "zoneinfo"))
+
+
+class OrcFile:
+    trims_decimals = True
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self._size = file, file.seek(0, os.SEEK_END)
+        self._reader = orc.ORCFile(file)
+        self.row = column_for(None, pa.struct(self._reader.schema))
+
+    def batches(self, start: int, end: int, positions: Sequence[int]) -> Iterator[tuple[int, Sequence[pa.Array]]]:
+        """Arrow does not say where a stripe is, so stripes are taken to be of one size."""
+        count = self._reader.nstripes
+        stripes = [index for index in range(count) if start <= (2 * index + 1) * self._size // (2 * count) < end]
+        if not stripes or not self.row.members:
+            return
+        reader = orc.ORCFile(_Paged(self._file, self._size))
+        every = self._reader.schema.names
+        names = [every[position] for position in positions]
+        # The library takes a dot in a name for a path, and no names for all.
+        chosen = None if any("." in name or "`" in name for name in names or every[:1]) else names or every[:1]
+        for index in stripes:
+            stripe = reader.read_stripe(index, chosen)
+            for offset in range(0, stripe.num_rows, _BATCH_ROWS):
+                batch = stripe.slice(offset, _BATCH_ROWS)
+                yield batch.num_rows, [batch.column(name) for name in names]
+
+    def measure(self) -> tuple[float, Sequence[float]]:
+        """The least that can be read is a stripe, so the widths are guessed from the types and the file's size."""
+        rows, types = self._reader.nrows, self._reader.schema.types
+        fixed = [each.bit_width / 8 if pa.types.is_primitive(each) else None for each in types]
+        unpacked = self._size / max(rows, 1) * (1 if self._reader.compression == "UNCOMPRESSED" else 3)
+        share = max(8.0, unpacked / max(1, fixed.count(None)))
+        return rows, [width or share for width in fixed]
+
+
+class _Paged(io.RawIOBase):
+    """The library reads a little of each column in turn, which would be a request each to a remote file."""
+
+    def __init__(self, file: BinaryIO, size: int) -> None:
+        self._size, self._position = size, 0
+
+        @lru_cache(_PAGES_KEPT)
+        def page(number: int) -> bytes:
+            file.seek(number * _PAGE)
+            return file.read(_PAGE)
+
+        self._page = page
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self._position = offset + (0, self._position, self._size)[whence]
+        return self._position
+
+    def read(self, size: int | None = -1) -> bytes:
+        end = self._size if size is None or size < 0 else min(self._size, self._position + size)
+        pieces = []
+        while self._position < end:
+            number, offset = divmod(self._position, _PAGE)
+            if not (piece := self._page(number)[offset : offset + end - self._position]):
+                break
+            pieces.append(piece)
+            self._position += len(piece)
+        return b"".join(pieces)
+
+
+class OrcWriter:
+    def __init__(self, writing: Writing, file_format: Orc) -> None:
+        schema = file_format.row and file_format.row.type
+        assert isinstance(schema, TupleType)
+        self._writing, self._format = writing, file_format
+        self._exporter = Exporter(schema, writing.warn, pa.timestamp("ms"), DECIMAL, self._element)
+        self._writer: orc.ORCWriter | None = None
+
+    def add(self, rows: pa.Table) -> None:
+        self._opened().write(self._exporter.table(rows))
+
+    def finish(self) -> None:
+        self._opened().close()
+
+    def _opened(self) -> orc.ORCWriter:
+        if self._writer is None:
+            options = self._format
+            self._writer = orc.ORCWriter(
+                Sink(self._writing.create(f"part-{self._writing.part}")),
+                file_version=options.version,
+                stripe_size=options.stripe_size,
+                compression=options.codec,
+                compression_block_size=options.buffer_size,
+                row_index_stride=options.row_index_stride,
+                dictionary_key_size_threshold=0.8,
+            )
+            self._writer.write(self._exporter.empty())
+        return self._writer
+
+    def _element(self, tuples: pa.Array) -> tuple[pa.Field, pa.Array]:
+        items = tuples.field(0) if len(tuples.type) == 1 and not self._format.keeps_single_fields else tuples
+        return pa.field("item", items.type), items
