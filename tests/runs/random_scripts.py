@@ -158,9 +158,47 @@ def through_nested_values(rng, a, b):
     return f"FOREACH ({spread}) GENERATE k, n, v", [(k, n, x) for k, n, v in a.rows if k is not None for x in (v, 0)]
 
 
+def cross(rng, a, b):
+    rows = [(left[0], right[1], left[2]) for left in a.rows for right in b.rows if None is not left[1] == right[2]]
+    pairs = f"CROSS {a.alias}, (FOREACH {b.alias} GENERATE *) PARALLEL_HERE"
+    return f"FOREACH (FILTER ({pairs}) BY $1 == $5) GENERATE $0 AS k, $4 AS n, $2 AS v", rows
+
+
+def rank(rng, a, b):
+    dense, descending = rng.choice(["", "DENSE"]), rng.choice(["", "DESC"])
+    keys = [row[:2] for row in a.rows]
+    ordered = sorted(set(keys) if dense else keys, key=nulls_first, reverse=bool(descending))
+    ranked = f"RANK {a.alias} BY k {descending}, n {descending} {dense} PARALLEL_HERE"
+    return f"FOREACH ({ranked}) GENERATE k, n, $0 AS v", [(*key, ordered.index(key) + 1) for key in keys]
+
+
+def number_in_order(rng, a, b):
+    rows = [(k, number, v) for number, (k, _, v) in enumerate(sorted(a.rows, key=nulls_first), 1)]
+    return f"FOREACH (RANK (ORDER {a.alias} BY k, n, v PARALLEL_HERE)) GENERATE k, (int)$0 AS n, v", rows
+
+
+def number_anyhow(rng, a, b):
+    rows = [("row", 0, number + 1) for number in range(len(a.rows))]
+    return f"FOREACH (RANK {a.alias}) GENERATE 'row' AS k, 0 AS n, $0 AS v", rows
+
+
+def stream(rng, a, b):
+    return f"STREAM {a.alias} THROUGH `sed /^ash/p` AS {FIELDS}", a.rows + [row for row in a.rows if row[0] == "ash"]
+
+
+def share_of_all(rng, a, b):
+    name = f"all{rng.getrandbits(32)}"
+    size = len(b.rows) or None
+    rows = [(k, size, size and size + len(g)) for k, g in grouped(a.rows, lambda r: r[0]).items()]
+    counted = f"FOREACH (GROUP {b.alias} ALL) GENERATE COUNT_STAR($1) AS size"
+    generated = f"group AS k, (int){name}.size AS n, COUNT_STAR($1) + {name}.size AS v"
+    return f"FOREACH (GROUP {a.alias} BY k PARALLEL_HERE) GENERATE {generated}", rows, f"{name} = {counted};"
+
+
 STATEMENTS = [
     keep_positive, compute, forget_a_column, unite, unite, distinct, fold, count_by_two, fold_all, fold_distinct,
     best_of_each, cogroup, join, join, top, limit_after_filter, through_nested_values,
+    cross, cross, rank, number_in_order, number_anyhow, stream, stream, share_of_all,
 ]  # fmt: skip
 MOST_ROWS = 2000
 
@@ -170,8 +208,8 @@ def random_script(rng, tables):
     relations, lines = list(tables), []
     for number in range(rng.randint(2, 6)):
         first = relations[-1] if rng.random() < 0.6 else rng.choice(relations)
-        text, rows = rng.choice(STATEMENTS)(rng, first, rng.choice(relations))
+        text, rows, *earlier = rng.choice(STATEMENTS)(rng, first, rng.choice(relations))
         if len(rows) <= MOST_ROWS:
             relations.append(Relation(f"r{number}", rows))
-            lines.append(f"r{number} = {text};")
+            lines += [*earlier, f"r{number} = {text};"]
     return lines, relations

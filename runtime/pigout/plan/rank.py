@@ -9,7 +9,7 @@ from pigout_streaming.model.types import OPEN_TUPLE, Field, Scalar, TupleType
 
 
 def lower_rank(rank: syntax.Rank, relation: Relation, origin: Origin) -> tuple[Node, TupleType]:
-    keys, descending = sort_keys(syntax.Order(rank.span, rank.input, rank.keys, rank.parallel), relation.row)
+    keys, descending = sort_keys(rank, relation.row)
     node = Node(Rank(keys, descending, rank.dense), (relation.node,), origin, rank.parallel)
     if relation.schema.fields is None:
         number, row = columns(node.types)

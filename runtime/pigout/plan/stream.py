@@ -1,7 +1,7 @@
 """Lowers STREAM."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from pigout.errors import suggestion
 from pigout.latin import syntax
@@ -36,7 +36,9 @@ def lower_stream(
         text = Scalar.BYTEARRAY
         source = source.project((c if c.type == text else Cast(c, text) for c in columns(source.types)), origin)
     width = len(schema.fields) if schema.fields else None
-    node = Node(Stream(" ".join(words), width, *pipes, files), (source,), origin)
+    node = Node(
+        Stream(" ".join(words), width, *pipes, files, _variables(definitions.environment.properties)), (source,), origin
+    )
     if schema.fields:
         node = node.project(map(converted, columns(node.types), (field.type for field in schema.fields)))
     return node, schema
@@ -67,6 +69,11 @@ def _words(command: syntax.Text) -> list[str]:
         words.append(word[1])
         position = word.end()
     return words
+
+
+def _variables(properties: Mapping[str, str]) -> tuple[tuple[str, str], ...]:
+    names = properties.get("pig.streaming.environment", "").split(",")
+    return tuple((name, properties[name]) for name in names if name in properties)
 
 
 def _pipe(pipes: Sequence[syntax.Pipe], clause: str, definitions: Definitions) -> Pipe:

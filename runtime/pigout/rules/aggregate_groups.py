@@ -10,6 +10,7 @@ from pigout_streaming.model.expressions import (
     BagFilter,
     BagMap,
     BagSort,
+    Cast,
     Coalesce,
     Column,
     Conditional,
@@ -26,7 +27,7 @@ from pigout_streaming.model.expressions import (
 from pigout_streaming.model.keys import null_key_owner
 from pigout_streaming.model.operators import Aggregate, Filter, Group, Join, Project, Union
 from pigout_streaming.model.traversal import columns_read, map_children, with_item
-from pigout_streaming.model.types import Scalar
+from pigout_streaming.model.types import SPELLED_MANY_WAYS, Scalar, holds
 from pigout_streaming.model.user_code import UserFolding
 
 
@@ -159,10 +160,11 @@ class _Aggregation:
         if rows.guards:
             source = Node(Filter(And(rows.guards)), (source,), origin)
         fields = rows.item.values if isinstance(rows.item, MakeTuple) else (rows.item,)
-        source = source.project((*rows.branch.keys, *fields), origin)
+        spellings = [Cast(field, Scalar.BYTEARRAY) for field in fields if holds(field.type, SPELLED_MANY_WAYS)]
+        source = source.project((*rows.branch.keys, *fields, *spellings), origin)
         source = Node(Aggregate(len(source.types)), (source,), origin)
         every = columns(source.types)
-        keys, values = every[: self._key_count], every[self._key_count :]
+        keys, values = every[: self._key_count], every[self._key_count : self._key_count + len(fields)]
         branch = _Branch(source, keys, rows.branch.input_index, rows.branch.has_every_key and not rows.guards)
         return _Rows(branch, MakeTuple(values) if isinstance(rows.item, MakeTuple) else values[0])
 

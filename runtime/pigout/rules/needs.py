@@ -10,6 +10,7 @@ from pigout_streaming.model.expressions import (
     BagMap,
     BagOperation,
     BagSort,
+    Coalesce,
     Column,
     Count,
     Expr,
@@ -17,6 +18,7 @@ from pigout_streaming.model.expressions import (
     GetField,
     Item,
     Lookup,
+    MakeBag,
     MakeTuple,
 )
 from pigout_streaming.model.operators import Aggregate, Filter, Group, Join, Limit, Project, Sort, Stream, Union, Unnest
@@ -102,6 +104,8 @@ def _reads(expression: Expr, need: Need) -> Parts:
             return _reads(owner, {key: need})
         case MakeTuple(values) if need is not None:
             return _all_of(_reads(value, need[index]) for index, value in enumerate(values) if index in need)
+        case Coalesce(bag, MakeBag(())):
+            return _reads(bag, need)
         case Count(bag):
             return _reads(bag, {})
         case Fold(_, bag):

@@ -130,6 +130,8 @@ class Stream(Operation, frozen=True):
     output: Pipe = Pipe()
     files: tuple[ShippedFile, ...] = ()
     """What the command finds in its working folder."""
+    variables: tuple[tuple[str, str], ...] = ()
+    """Added to its environment."""
 
 
 Operator: TypeAlias = (

@@ -75,7 +75,8 @@ class Command:
 
     def _start(self) -> None:
         self._spool = self._held.enter_context(self._folder.with_name("output").open("w+b"))
-        environment = os.environ | {"PATH": f"{os.environ.get('PATH', os.defpath)}:{self._folder}"}
+        environment = os.environ | dict(self._stream.variables)
+        environment["PATH"] = f"{environment.get('PATH', os.defpath)}:{self._folder}"
         on_output = len if self._stream.output.file else self._spool.write
         process = Process(self._stream.command, self._folder, environment, on_output)
         self._process = self._held.enter_context(closing(process))

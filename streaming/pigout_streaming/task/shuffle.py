@@ -5,6 +5,7 @@ import pyarrow as pa
 
 from pigout_hooks import Partitioner
 from pigout_streaming.model.stage import ByHash, ByRange, InTurn, Partitioning
+from pigout_streaming.model.user_code import UserFunction
 from pigout_streaming.task import wire
 from pigout_streaming.task.job import Job
 from pigout_streaming.task.kernel import Database
@@ -29,6 +30,10 @@ class ShuffleWriter:
 
     def _partitioner_for(self, by: Partitioning) -> Partitioner | None:
         match by:
+            case ByHash(partitioner=UserFunction() as function) | InTurn(UserFunction() as function):
+                from pigout_streaming.user_code.partitioners import load_partitioner  # Few tasks need it.
+
+                return load_partitioner(function)
             case ByHash():
                 return HashPartitioner(self._database, by)
             case ByRange():
