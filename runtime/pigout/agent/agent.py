@@ -1,16 +1,19 @@
 """Answers a coordinator's requests for one site."""
 
 from pigout.agent.checks import check_root, check_scratch, check_site
+from pigout.agent.finding import found_in
 from pigout.agent.inspection import inspect, peek
 from pigout.agent.link import OnProgress, ignore_progress
 from pigout.agent.messages import (
     Cancel,
+    ChangeFiles,
     CleanUp,
     CommitOutputs,
     Diagnose,
     Diagnosis,
     Done,
     Failed,
+    Find,
     Inspect,
     Load,
     Peek,
@@ -24,6 +27,7 @@ from pigout.agent.stage_runner import StageRunner
 from pigout.errors import JobError, PigoutError
 from pigout.federation.sites import Federation
 from pigout.storage.commit import commit_outputs, settle_outputs
+from pigout.storage.file_actions import carry_out
 from pigout.transfer.end import TransferEnd
 from pigout_streaming.files import connect
 from pigout_streaming.task.job import TaskError, TaskFailure
@@ -77,6 +81,13 @@ class Agent:
                 commit_outputs(self.files, commit.outputs, commit.overwrite)
             case SettleOutputs(commit, keep):
                 settle_outputs(self.files, commit.outputs, keep)
+            case Find():
+                check_root(self.site, self.files)
+                return found_in(self.files, request)
+            case ChangeFiles(run, actions):
+                check_root(self.site, self.files)
+                with self._runs.working_for(run) as cancellation:
+                    carry_out(actions, self.files, self.files, cancellation)
             case Cancel(run):
                 self._runs.cancel(run)
             case CleanUp(run, folders):

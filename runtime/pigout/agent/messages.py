@@ -5,7 +5,8 @@ from typing import TypeAlias
 from msgspec import Struct
 
 from pigout.placement.estimates import InputProfile
-from pigout.stages.run_plan import Commit
+from pigout.stages.run_plan import Commit, FileAction
+from pigout.storage.file_actions import Match
 from pigout.transfer.messages import TransferReply, TransferRequest
 from pigout_streaming.files.interface import Entry
 from pigout_streaming.model.formats import Format, Layout
@@ -84,6 +85,25 @@ class SettleOutputs(Message, frozen=True):
     keep: bool
 
 
+class Find(Message, frozen=True):
+    """Looks `depth` levels into each folder that matches, or all the way if that is negative."""
+
+    pattern: str
+    is_glob: bool
+    depth: int = 0
+
+
+class Found(Message, frozen=True):
+    matches: tuple[Match, ...]
+    above: Entry
+    """What is at the closest path above the pattern that exists."""
+
+
+class ChangeFiles(Message, frozen=True):
+    run: str
+    actions: tuple[FileAction, ...]
+
+
 class Cancel(Message, frozen=True):
     run: str
 
@@ -138,6 +158,7 @@ class Load(Struct, frozen=True):
 
 
 Request: TypeAlias = (
-    Peek | Inspect | RunStage | CommitOutputs | SettleOutputs | Cancel | CleanUp | Diagnose | TransferRequest
-)
-Reply: TypeAlias = Peeked | Inspection | StageDone | Diagnosis | Done | Failed | TransferReply
+    Peek | Inspect | RunStage | CommitOutputs | SettleOutputs | Find | ChangeFiles | Cancel | CleanUp | Diagnose
+    | TransferRequest
+)  # fmt: skip
+Reply: TypeAlias = Peeked | Inspection | Found | StageDone | Diagnosis | Done | Failed | TransferReply

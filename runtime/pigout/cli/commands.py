@@ -17,7 +17,7 @@ app = typer.Typer(
 
 Script = Annotated[Path | None, Argument(metavar="[SCRIPT.pig]", help="The Pig Latin script.", show_default=False)]
 Statements = Annotated[
-    str | None, Option("-e", "--execute", metavar="STATEMENTS", help="Use these in place of a script.")
+    str | None, Option("-e", "-execute", "--execute", metavar="STATEMENTS", help="Use these in place of a script.")
 ]
 Conf = Annotated[
     Path | None,
@@ -29,8 +29,16 @@ ParamFiles = Annotated[
 ]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace existing output, once the new output is complete.")]
 RulesOff = Annotated[
-    list[str] | None, Option("-t", "--optimizer-off", metavar="RULE", help="Plan without this rule, or without `all`.")
+    list[str] | None, Option("-t", "-optimizer_off", "--optimizer-off", metavar="RULE", help="Plan without this rule, or without `all`.")
 ]
+Definitions = Annotated[list[str] | None, Option("-D", metavar="NAME=VALUE", help="SET this before the first line.")]
+# The rest of Pig's own spellings, for the wrappers that pass them.
+PigFile = Annotated[Path | None, Option("-f", "-file", hidden=True)]
+PigMode = Annotated[str | None, Option("-x", "-exectype", hidden=True)]
+PigProperties = Annotated[list[Path] | None, Option("-P", "-propertyFile", hidden=True)]
+PigOneByOne = Annotated[bool, Option("-M", "-no_multiquery", hidden=True)]
+PigStopOnFailure = Annotated[bool, Option("-F", "-stop_on_failure", hidden=True)]  # A run always does.
+PigLog = Annotated[Path | None, Option("-l", "-logfile", hidden=True)]
 Report = Annotated[Path | None, Option(metavar="FILE.json", help="Write the run report.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 _RUN_HELP = "A run's name, the beginning of it, or `last`."
@@ -52,13 +60,30 @@ def submit(
     overwrite: Overwrite = False,
     rules_off: RulesOff = None,
     report: Report = None,
+    definitions: Definitions = None,
+    only_check: Annotated[bool, Option("-c", "-check", help="Check the script, but not its inputs; run nothing.")] = False,
+    only_substitute: Annotated[bool, Option("-r", "-dryrun", hidden=True)] = False,
+    file: PigFile = None,
+    mode: PigMode = None,
+    property_files: PigProperties = None,
+    one_by_one: PigOneByOne = False,
+    stop_on_failure: PigStopOnFailure = False,
+    log: PigLog = None,
 ) -> None:
     """Run a script."""
-    from pigout.cli.scripts import read_submission
+    from pigout.cli.pig_options import federation_for, logging_errors, settings
+    from pigout.cli.scripts import check_script, read_submission, write_substituted
     from pigout.cli.submit import run_script
 
-    submission = read_submission(script, statements, params, param_files, overwrite, rules_off)
-    run_script(submission, conf, report, started=context.obj)
+    with logging_errors(log):
+        given = settings(property_files or (), definitions or (), one_by_one)
+        submission = read_submission(_only(script, file), statements, params, param_files, overwrite, rules_off, given)
+        if only_substitute:
+            write_substituted(submission)
+        elif only_check:
+            check_script(submission, federation_for(conf, mode))
+        else:
+            run_script(submission, federation_for(conf, mode), report, started=context.obj)
 
 
 @app.command()
@@ -74,14 +99,30 @@ def explain(
     as_json: Annotated[bool, Option("--json", help="Print the plan as JSON.")] = False,
     as_dot: Annotated[bool, Option("--dot", help="Print the plan as a Graphviz graph.")] = False,
     verbose: Annotated[bool, Option("--verbose", help="Also show the logical plan after each rule.")] = False,
+    definitions: Definitions = None,
+    file: PigFile = None,
+    mode: PigMode = None,
+    property_files: PigProperties = None,
+    one_by_one: PigOneByOne = False,
+    stop_on_failure: PigStopOnFailure = False,
+    log: PigLog = None,
 ) -> None:
     """Show what would run where, and run nothing."""
+    from pigout.cli.pig_options import federation_for, settings
     from pigout.cli.scripts import explain_script, read_submission
 
     if as_json + as_dot + verbose > 1:
         raise typer.BadParameter("give only one of --json, --dot and --verbose")
-    submission = read_submission(script, statements, params, param_files, overwrite, rules_off)
-    explain_script(submission, conf, "json" if as_json else "dot" if as_dot else "verbose" if verbose else "text")
+    given = settings(property_files or (), definitions or (), one_by_one)
+    submission = read_submission(_only(script, file), statements, params, param_files, overwrite, rules_off, given)
+    federation = federation_for(conf, mode)
+    explain_script(submission, federation, "json" if as_json else "dot" if as_dot else "verbose" if verbose else "text")
+
+
+def _only(script: Path | None, file: Path | None) -> Path | None:
+    if script and file:
+        raise typer.BadParameter("give one script")
+    return script or file
 
 
 @app.command()

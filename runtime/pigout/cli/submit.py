@@ -1,47 +1,46 @@
 """`submit`: plans a script, drives its run, and cleans up however that ends."""
 
-import codecs
 import json
 import os
-import sys
 import time
-from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from pigout.cli.printing import printed, write_out
 from pigout.cli.signals import interrupt, on_signal
 from pigout.coordinator.agents import Agents
 from pigout.coordinator.cleanup import Cleaner
+from pigout.coordinator.commands import Console
 from pigout.coordinator.driver import Driver
 from pigout.coordinator.journal import Journal
-from pigout.coordinator.machine import Advanced, Answered, Event
-from pigout.coordinator.planning import Submission, plan_run
+from pigout.coordinator.machine import Advanced, Answered, Began, Event, Extended, Refused
+from pigout.coordinator.planning import Planner, Submission, plan_run
 from pigout.coordinator.record import Ending
-from pigout.errors import RunError, UsageError
-from pigout.federation.file import load_federation
+from pigout.errors import PigoutError, RunError, UsageError
+from pigout.federation.sites import Federation
 from pigout.report.progress import closing_lines, step_line
 from pigout.report.run_report import run_report
-from pigout.report.terminal import printable, say
+from pigout.report.terminal import say
 
 
-def run_script(submission: Submission, conf: Path | None, report_file: Path | None, started: float) -> None:
+def run_script(submission: Submission, federation: Federation, report_file: Path | None, started: float) -> None:
     """`started` is the `time.monotonic()` at which the command began."""
     wall_clock = time.time() - (time.monotonic() - started)
     if report_file and (report_file.is_dir() or not os.access(report_file.parent, os.W_OK)):
         raise UsageError(f"cannot write the report to {report_file}; name a file in a folder that exists")
-    federation = load_federation(conf)
     with on_signal(interrupt), closing(Agents(federation)) as agents:
-        plan = plan_run(submission, federation, agents).run_plan
+        planner = plan_run(submission, federation, agents)
+        plan = planner.run_plan
         with closing(Journal(plan, submission.script, federation, wall_clock)) as journal:
-            driver = Driver(plan, federation, agents, journal, started)
+            driver = Driver(plan, federation, agents, journal, Console(write_out, say), started)
             try:
-                _drive(driver, journal)
+                _drive(driver, journal, planner, agents)
             finally:
                 report = _finish(driver, journal, agents)
     for line in closing_lines(report, federated=federation.file is not None):
         say(line)
-    if not plan.work and not plan.prints:
+    if not planner.foreseen:
         say("warning: the script has no STORE or DUMP, so nothing ran")
     if journal.trouble:
         say(f"warning: {journal.trouble}")
@@ -52,24 +51,34 @@ def run_script(submission: Submission, conf: Path | None, report_file: Path | No
         raise RunError(message)
 
 
-def _drive(driver: Driver, journal: Journal) -> None:
+def _drive(driver: Driver, journal: Journal, planner: Planner, agents: Agents) -> None:
+    machine = driver.machine
+
     def observe(event: Event) -> None:
-        journal.note_starts(driver.machine)
+        journal.note_starts(machine)
         if isinstance(event, Advanced | Answered) and (line := step_line(journal.steps[event.work], event)):
             say(line)
 
+    def between_phases() -> Event:
+        try:
+            write_out(printed(machine.phase, agents))
+            phase = planner.phase_after(machine.plan)
+        except PigoutError as error:
+            return Refused(driver.now(), str(error))
+        except KeyboardInterrupt:
+            driver.interrupt()
+            return Refused(driver.now(), "interrupted")
+        return Extended(driver.now(), phase)
+
     with journal.on_cancel(driver.interrupt):
-        driver.run(observe)
-    if driver.machine.state == "succeeded":
-        _print(driver.printed())
-
-
-def _print(chunks: Iterable[bytes]) -> None:
-    """A file or a pipe gets the data's own bytes."""
-    if sys.stdout.isatty():
-        chunks = (printable(text).encode() for text in codecs.iterdecode(chunks, "utf-8", "backslashreplace"))
-    sys.stdout.buffer.writelines(chunks)
-    sys.stdout.buffer.flush()
+        driver.run(Began(driver.now()), observe)
+        while machine.state == "running":
+            driver.run(between_phases(), observe)
+    if machine.state == "succeeded":
+        try:
+            write_out(printed(machine.phase, agents))
+        except RunError as error:
+            raise RunError(f"error: {error}") from error
 
 
 def _finish(driver: Driver, journal: Journal, agents: Agents) -> dict[str, Any]:

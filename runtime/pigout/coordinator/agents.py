@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Protocol, TypeVar
 from pigout.agent.link import AgentLink, OnProgress, ignore_progress
 from pigout.agent.messages import Failed, Load, Reply, Request
 from pigout.errors import RunError
+from pigout.federation.location import HERE
 from pigout.federation.sites import Federation, Site
 from pigout.remote.protocol import STANDARD_TIMING, Timing
 from pigout_streaming.files.interface import FileSystem
+from pigout_streaming.files.local import LocalFileSystem
 
 if TYPE_CHECKING:
     from pigout.remote.standing.session import Session
@@ -69,7 +71,7 @@ class Agents:
         return reply
 
     def files(self, site: str) -> FileSystem:
-        return self._link(site).files
+        return LocalFileSystem("/") if site == HERE else self._link(site).files
 
     def load(self, site: str) -> Load:
         """Raises RunError if the agent cannot be reached."""

@@ -11,34 +11,35 @@ from contextlib import contextmanager
 from pigout.agent.messages import Cancel, CommitOutputs, Done, Failed, Progress, RunStage, SettleOutputs, StageDone
 from pigout.cancellation import Cancellation
 from pigout.coordinator.agents import Agents
+from pigout.coordinator.commands import Commands, Console
 from pigout.coordinator.journal import Journal
-from pigout.coordinator.machine import Advanced, Answered, Began, Event, Interrupted, Outcome, RunMachine, Start
+from pigout.coordinator.machine import Advanced, Answered, Event, Interrupted, Outcome, RunMachine, Start
 from pigout.coordinator.transfers import Transfers
-from pigout.errors import RunError
+from pigout.federation.location import HERE
 from pigout.federation.sites import Federation
 from pigout.parallel import run_all
-from pigout.stages.run_plan import Printout, RunPlan, StageWork, Transfer
-from pigout.storage.inputs import dataset_files
-
-_CHUNK_BYTES = 1 << 20
+from pigout.stages.run_plan import FileWork, RunPlan, ShellWork, StageWork, Transfer
 
 
 class Driver:
     """`started` is the `time.monotonic()` from which the run's times count."""
 
-    def __init__(self, plan: RunPlan, federation: Federation, agents: Agents, journal: Journal, started: float) -> None:
+    def __init__(self, plan: RunPlan, federation: Federation, agents: Agents, journal: Journal, console: Console, started: float) -> None:
         self.machine = RunMachine(plan)
         self._agents, self._journal, self._started = agents, journal, started
         self.warnings: list[str] = []
         self._transfers = Transfers(plan.run, federation, agents)
+        self._commands = Commands(plan.run, agents, console)
+        self._settled: set[str] = set()
         self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
 
     def now(self) -> float:
         return round(time.monotonic() - self._started, 3)
 
-    def run(self, observe: Callable[[Event], None]) -> None:
-        """Returns when the run has ended, in whatever state, and none of its work is still going."""
-        self._events.put(Began(self.now()))
+    def run(self, first: Event, observe: Callable[[Event], None]) -> None:
+        """Returns when the phase or the whole run has ended, in whatever state, and none of its work is still going."""
+        self._events.put(first)
+        has_begun = False
         with self._signals_as_events():
             while True:
                 self._journal.append(event := self._events.get())
@@ -48,15 +49,18 @@ class Driver:
                     else:
                         self._stop(command.sites)
                 observe(event)
-                if self.machine.state != "running":
+                has_begun |= event is first
+                if self.machine.state != "running" or (has_begun and self.machine.phase_is_done):
                     self._settle()
                     return
 
     def _settle(self) -> None:
-        keep = self.machine.state == "succeeded"
-        for commit in self.machine.plan.commits:
+        keep = self.machine.phase_is_done
+        for commit in (each for each in self.machine.phase.commits if each.id not in self._settled):
+            self._settled.add(commit.id)
             attempt = self.machine.attempts.get(commit.id)
-            if attempt and isinstance(attempt.outcome, Done) and (commit.overwrite or not keep):
+            replaces = commit.overwrite or any(output.overwrite for output in commit.outputs)
+            if attempt and isinstance(attempt.outcome, Done) and (replaces or not keep):
                 reply = self._agents.send(commit.site, SettleOutputs(commit, keep))
                 if isinstance(reply, Failed):
                     what = (
@@ -68,28 +72,11 @@ class Driver:
         """Cancels the run, from any thread."""
         self._events.put(Interrupted(self.now()))
 
-    def printed(self) -> Iterator[bytes]:
-        """What the script's DUMP and DESCRIBE statements print."""
-        for each in self.machine.plan.prints:
-            if isinstance(each, Printout):
-                yield from self._read(each)
-            else:
-                yield each.removesuffix("\n").encode() + b"\n"
-
-    def _read(self, printout: Printout) -> Iterator[bytes]:
-        try:
-            files = self._agents.files(printout.site)
-            for entry in dataset_files(files, printout.folder):
-                with files.open(entry.path) as file:
-                    while chunk := file.read(_CHUNK_BYTES):
-                        yield chunk
-        except OSError as error:
-            raise RunError(f"error: cannot read what DUMP made at site `{printout.site}`: {error}") from error
-
     def _stop(self, sites: tuple[str, ...]) -> None:
         self._transfers.cancel()
-        run = self.machine.plan.run
-        run_all(lambda site, _: self._agents.send(site, Cancel(run)), sites, len(sites), Cancellation())
+        self._commands.cancel()
+        run, served = self.machine.plan.run, [site for site in sites if site != HERE]
+        run_all(lambda site, _: self._agents.send(site, Cancel(run)), served, len(sites), Cancellation())
 
     def _carry_out(self, start: Start) -> None:
         try:
@@ -102,6 +89,8 @@ class Driver:
         plan, work = self.machine.plan, start.work
         if isinstance(work, Transfer):
             return self._transfers.carry_out(work, start.attempt)
+        if isinstance(work, FileWork | ShellWork):
+            return self._commands.carry_out(work)
 
         def on_progress(progress: Progress) -> None:
             self._events.put(Advanced(self.now(), work.id, start.attempt, progress))

@@ -4,14 +4,14 @@ import fcntl
 import os
 import posixpath
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from msgspec import Struct
 
 from pigout.coordinator import record
-from pigout.coordinator.record import Ending, Entry, Header, decode
+from pigout.coordinator.record import Ending, Entry, Header, Outlined, decode
 from pigout.coordinator.recorded_run import RecordedRun
 from pigout.errors import PigoutError, UsageError, suggestion
 
@@ -98,7 +98,9 @@ def open_run(folder: Path) -> RecordedRun:
     entries = []
     for line in lines:
         with suppress(ValueError):
-            entries.append(decode(line, Entry))
+            entry = decode(line, Entry)
+            if not isinstance(entry, Outlined) or _is_own(entry.scratch, folder):
+                entries.append(entry)
     ending = None
     with suppress(OSError, ValueError):
         ending = decode((folder / record.ENDING).read_bytes(), Ending)
@@ -115,16 +117,17 @@ def _header(folder: Path, line: bytes) -> Header:
         header: Header = decode(line, Header)
     except ValueError as error:
         raise _damaged(folder, "its first line is damaged") from error
-    # These folders get deleted, so no damage may turn one into a user's own.
-    own = f".pigout-{folder.name}"
-    scratch_is_own = all(
-        paths and all(posixpath.basename(path).startswith(own) for path in paths) for paths in header.scratch.values()
-    )
-    if header.run != folder.name or not scratch_is_own:
+    if header.run != folder.name or not _is_own(header.scratch, folder):
         raise _damaged(folder, "it names folders that are not this run's")
     if not 0 <= header.started < 2**36:
         raise _damaged(folder, "its start is not a time")
     return header
+
+
+def _is_own(scratch: Mapping[str, Sequence[str]], folder: Path) -> bool:
+    """These folders get deleted, so no damage may turn one into a user's own."""
+    own = f".pigout-{folder.name}"
+    return all(paths and all(posixpath.basename(path).startswith(own) for path in paths) for paths in scratch.values())
 
 
 def _started(folder: Path) -> float:

@@ -10,12 +10,12 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from pigout.coordinator import record
-from pigout.coordinator.machine import Event, RunMachine
-from pigout.coordinator.record import Ending, Entry, Header, Started, Step, decode, encode, write_whole
+from pigout.coordinator.machine import Event, Extended, RunMachine
+from pigout.coordinator.record import Ending, Entry, Header, Outlined, Started, Step, decode, encode, write_whole
 from pigout.errors import UsageError
 from pigout.federation.sites import Federation
 from pigout.source import Source
-from pigout.stages.run_plan import Commit, RunPlan, StageWork, Transfer, Work
+from pigout.stages.run_plan import Commit, FileWork, RunPlan, ShellWork, StageWork, Transfer, Work
 
 _POLL_SECONDS = 0.1
 
@@ -29,6 +29,7 @@ class Journal:
         self.trouble: str | None = None
         self._noted: set[tuple[str, int]] = set()
         self._torn = False
+        self._phases = 1
         # The folder takes its name only when it is whole and locked, so no one takes a new run for a dead one.
         draft = self.folder.with_name(f".{plan.run}")
         try:
@@ -47,7 +48,9 @@ class Journal:
                 " set PIGOUT_HOME to a writable folder with room"
             ) from error
 
-    def append(self, entry: Entry) -> None:
+    def append(self, entry: Entry | Event) -> None:
+        if isinstance(entry, Extended):
+            entry = self._outlined(entry)
         if self._torn:  # A journal with a gap would replay to a state that the run was never in.
             return
         try:
@@ -94,6 +97,16 @@ class Journal:
         except OSError as error:  # NFS tells of a full disk only now.
             self._note(error)
 
+    def _outlined(self, event: Extended) -> Outlined:
+        self._phases += 1
+        steps = tuple(map(_outline, event.phase.work))
+        self.steps |= {step.id: step for step in steps}
+        try:
+            (self.folder / record.LATER_PLAN.format(phase=self._phases)).write_bytes(encode(event.phase))
+        except OSError as error:
+            self._note(error)
+        return Outlined(event.at, self._phases, steps, event.phase.scratch)
+
     def _note(self, error: OSError) -> None:
         self.trouble = f"the run's record in {self.folder} is incomplete: {error.strerror}"
 
@@ -111,6 +124,7 @@ def _header(plan: RunPlan, script: Source, federation: Federation, started: floa
         pid=os.getpid(),
         steps=tuple(map(_outline, plan.work)),
         scratch=plan.scratch,
+        phases=plan.to_come + 1,
     )
 
 
@@ -122,12 +136,17 @@ def _outline(work: Work) -> Step:
             return Step(work.id, "transfer", work.site, target=work.target)
         case Commit():
             return Step(work.id, "commit", work.site, outputs=tuple(output.path for output in work.outputs))
+        case FileWork() | ShellWork():
+            return Step(work.id, "command", work.site, command=work.command)
 
 
 def replay(folder: Path) -> RunMachine:
     """The machine of a run that this release began. A last line that was cut short never happened."""
     machine = RunMachine(decode((folder / record.PLAN).read_bytes(), RunPlan))
     for line in (folder / record.JOURNAL).read_bytes().split(b"\n")[1:-1]:
-        if isinstance(entry := decode(line, Entry), Event):
+        if isinstance(entry := decode(line, Entry), Outlined):
+            phase = decode((folder / record.LATER_PLAN.format(phase=entry.phase)).read_bytes(), RunPlan)
+            machine.handle(Extended(entry.at, phase))
+        elif not isinstance(entry, Started):
             machine.handle(entry)
     return machine

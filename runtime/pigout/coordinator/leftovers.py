@@ -52,7 +52,7 @@ class Leftovers:
                 return Swept({}, dict.fromkeys(run.uncleaned, str(error)))
             self._cleaners[file] = federation, Cleaner(self._stack.enter_context(closing(Agents(federation))))
         federation, cleaner = self._cleaners[file]
-        known = {site: run.header.scratch[site] for site in run.uncleaned if site in federation.sites}
+        known = {site: run.scratch[site] for site in run.uncleaned if site in federation.sites}
         swept = cleaner.sweep(run.header.run, known)
         unknown = {site: f"{federation.file} no longer has this site" for site in run.uncleaned if site not in known}
         return Swept(swept.removed, {**swept.problems, **unknown})

@@ -14,13 +14,14 @@ from typing import Any, TypeAlias
 import msgspec
 from msgspec import Struct
 
-from pigout.coordinator.machine import Event, Happening
+from pigout.coordinator.machine import Advanced, Answered, Began, Happening, Interrupted, Refused
 
 FORMAT = 1
 
 JOURNAL = "journal.jsonl"
 """A `Header`, then one `Entry` a line. The coordinator holds an exclusive `flock` on it for as long as it lives."""
 PLAN = "plan.json"
+LATER_PLAN = "plan-{phase}.json"
 ENDING = "end.json"
 REPORT = "report.json"
 CANCEL = "cancel"
@@ -33,10 +34,11 @@ class Step(Struct, frozen=True, omit_defaults=True):
     """The outline of a piece of work."""
 
     id: str
-    kind: typing.Literal["stage", "transfer", "commit"]
+    kind: typing.Literal["stage", "transfer", "commit", "command"]
     site: str
     target: str | None = None
     outputs: tuple[str, ...] = ()
+    command: str | None = None
 
 
 class Header(Struct, frozen=True):
@@ -53,6 +55,8 @@ class Header(Struct, frozen=True):
     pid: int
     steps: tuple[Step, ...]
     scratch: dict[str, tuple[str, ...]]
+    phases: int = 1
+    """The steps and the scratch folders above are those of the first."""
 
 
 class Started(Happening, frozen=True):
@@ -62,7 +66,15 @@ class Started(Happening, frozen=True):
     attempt: int
 
 
-Entry: TypeAlias = Event | Started
+class Outlined(Happening, frozen=True):
+    """Stands for the machine's `Extended`, whose plan has a file of its own."""
+
+    phase: int
+    steps: tuple[Step, ...]
+    scratch: dict[str, tuple[str, ...]]
+
+
+Entry: TypeAlias = Began | Advanced | Answered | Interrupted | Refused | Started | Outlined
 
 
 class Ending(Struct, frozen=True):

@@ -7,8 +7,8 @@ from functools import cached_property
 from pathlib import Path
 
 from pigout.agent.messages import Failed, Progress, StageDone
-from pigout.coordinator.machine import Advanced, Answered, Interrupted, Outcome
-from pigout.coordinator.record import Ending, Entry, FinalState, Header, Started, Step
+from pigout.coordinator.machine import Advanced, Answered, Interrupted, Outcome, Refused
+from pigout.coordinator.record import Ending, Entry, FinalState, Header, Outlined, Started, Step
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,22 @@ class RecordedRun:
     lost_lines: int
 
     @cached_property
+    def phases(self) -> list[Header | Outlined]:
+        """Those that have been planned."""
+        return [self.header, *(entry for entry in self.entries if isinstance(entry, Outlined))]
+
+    @cached_property
+    def scratch(self) -> dict[str, tuple[str, ...]]:
+        folders: dict[str, tuple[str, ...]] = {}
+        for phase in self.phases:
+            for site, paths in phase.scratch.items():
+                folders[site] = tuple(dict.fromkeys((*folders.get(site, ()), *paths)))
+        return folders
+
+    @cached_property
     def steps(self) -> dict[str, StepState]:
-        steps = {step.id: StepState(step, "waiting" if self.live else "not started") for step in self.header.steps}
+        planned = (step for phase in self.phases for step in phase.steps)
+        steps = {step.id: StepState(step, "waiting" if self.live else "not started") for step in planned}
         stopping = False
         for entry in self.entries:
             match entry:
@@ -75,15 +89,15 @@ class RecordedRun:
 
     @property
     def uncleaned(self) -> tuple[str, ...]:
-        return () if self.live else tuple(site for site in self.conclusion.uncleaned if site in self.header.scratch)
+        return () if self.live else tuple(site for site in self.conclusion.uncleaned if site in self.scratch)
 
     @property
     def conclusion(self) -> Ending:
         """The recorded ending, or else what follows from the journal if the coordinator is gone."""
         if self.ending:
             return self.ending
-        seconds, sites = max((entry.at for entry in self.entries), default=0.0), tuple(self.header.scratch)
-        if all(each.state == "succeeded" for each in self.steps.values()):
+        seconds, sites = max((entry.at for entry in self.entries), default=0.0), tuple(self.scratch)
+        if len(self.phases) == self.header.phases and all(each.state == "succeeded" for each in self.steps.values()):
             return Ending("succeeded", None, seconds, sites)
         if self._failure:
             return Ending("failed", self._failure, seconds, sites)
@@ -92,7 +106,7 @@ class RecordedRun:
     @property
     def doubt_about_outputs(self) -> str:
         """The end of a sentence, if the coordinator died when some outputs may have been in place and others not."""
-        commits = [each for each in self.steps.values() if each.step.kind == "commit"]
+        commits = [self.steps[step.id] for step in self.phases[-1].steps if step.kind == "commit"]
         if all(each.start is None for each in commits):
             return ""
         outputs = ", ".join(f"hdfs://{each.step.site}{path}" for each in commits for path in each.step.outputs)
@@ -102,5 +116,6 @@ class RecordedRun:
     def _failure(self) -> str | None:
         for each in self.steps.values():
             if each.state == "failed" and isinstance(each.outcome, Failed):
-                return f"{each.step.kind} {each.step.id} at site `{each.step.site}`: {each.outcome.message}"
-        return None
+                what = f"{each.step.kind} {each.step.id} at site `{each.step.site}`"
+                return f"{f'`{each.step.command}`' if each.step.command else what}: {each.outcome.message}"
+        return next((entry.error for entry in self.entries if isinstance(entry, Refused)), None)

@@ -25,8 +25,7 @@ def load_federation(path: Path | None) -> Federation:
     if path is None and Path("federation.toml").exists():
         path = Path("federation.toml")
     if path is None:
-        local = replace(local_site("local", "/"), working_folder=os.getcwd())
-        return Federation({local.name: local}, local.name)
+        return only_this_machine()
     top = Table.parse(Source.read(path))
     top.allow("default_site", "zookeeper", "sites", "links", "datasets", "residency")
     if "residency" in top.values:
@@ -39,6 +38,11 @@ def load_federation(path: Path | None) -> Federation:
         dataset.allow(*sites)
     default_site = _site_name(top, "default_site", sites) if "default_site" in top.values else next(iter(sites))
     return Federation(sites, default_site, _links(top, sites), zookeeper, str(path))
+
+
+def only_this_machine() -> Federation:
+    local = replace(local_site("local", "/"), working_folder=os.getcwd())
+    return Federation({local.name: local}, local.name)
 
 
 def _sites(top: Table, folder: Path, has_zookeeper: bool) -> dict[str, Site]:

@@ -1,5 +1,8 @@
 from msgspec import Struct
 
+HERE = ""
+"""In the place of a site's name: the machine that the command runs on."""
+
 
 class Location(Struct, frozen=True):
     """An absolute, normalised path within one site's storage. An input's path may be a glob."""

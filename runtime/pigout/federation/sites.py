@@ -6,9 +6,10 @@ import re
 import typing
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from pigout.errors import UsageError, suggestion
-from pigout.federation.location import Location
+from pigout.federation.location import HERE, Location
 from pigout_streaming.files.storage import Storage
 
 _URI = re.compile(r"([A-Za-z][A-Za-z0-9+.-]*):(?://([^/]*)|(?=/))(.*)", re.DOTALL)
@@ -94,6 +95,17 @@ class Federation(Struct, frozen=True):
         if posixpath.normpath(path.lstrip("/")).partition("/")[0] == "..":
             raise UsageError(f"`{uri}` leaves the root of site `{site.name}`")
         return Location(site.name, posixpath.normpath("/" + path.lstrip("/")))
+
+    def scratch(self, site: str, run: str) -> str:
+        return posixpath.join(self.sites[site].scratch, f".pigout-{run}")
+
+    def working_in(self, folder: Location) -> "Federation":
+        site = replace(self.sites[folder.site], working_folder=folder.path)
+        return replace(self, sites={**self.sites, site.name: site}, default_site=site.name)
+
+    def uri(self, location: Location) -> str:
+        """As a script could name it."""
+        return f"file:{location.path}" if self.file is None or location.site == HERE else str(location)
 
     def _site_called(self, name: str) -> Site:
         names = {alias: site for site in self.sites.values() for alias in (site.name, *site.aliases)}

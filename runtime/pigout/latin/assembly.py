@@ -103,7 +103,7 @@ class _Assembly:
         name = call.name.text
         if name not in library.macros:
             hint = (
-                suggestion(name, library.macros, "macros") or "; DEFINE or IMPORT it, or call a function in a FOREACH"
+                suggestion(name, library.macros, "macros") or "; DEFINE or IMPORT it, or call a function in FOREACH"
             )
             raise SourceError(f"there is no macro `{name}`{hint}", call.name.span)
         if name in self._open_macros:

@@ -1,7 +1,7 @@
-"""What a script SETs. As in Pig, a setting holds for the whole script, wherever it stands, and the last one wins."""
+"""What a script SETs. As in Pig, a setting holds for its whole batch, wherever it stands, and the last one wins."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from pigout.latin import syntax
 from pigout.source import SourceError
@@ -16,17 +16,40 @@ _HADOOP_NAMES = {
     "mapred.reduce.tasks": DEFAULT_PARALLEL,
     "mapreduce.job.reduces": DEFAULT_PARALLEL,
 }
+_RECORD_DELIMITER = "textinputformat.record.delimiter"
+_NOT_FOR_THE_JOB = re.compile(
+    rf"{_RECORD_DELIMITER}|mapreduce\.output\.|mapred\.output\.compress|mapred\.textoutputformat\.|stream\."
+    r"|mapred(uce\.input\.fileinputformat)?\.(min\.|max\.)?split\."
+)
+"""These are about the script's own files. A job's are its tasks' manifests and results, which they would spoil."""
 
 
-def job_properties(statements: Iterable[syntax.Statement]) -> dict[str, str]:
+def script_properties(statements: Iterable[syntax.Statement]) -> dict[str, str]:
     properties = {}
     for statement in statements:
         if isinstance(statement, syntax.Set):
-            written, value = statement.name.value, statement.value.value
-            name = _HADOOP_NAMES.get(written, written)
+            name, value = statement.name.value, statement.value.value
             if not re.fullmatch(r"[^\s=]+", name):
-                raise SourceError("write `SET name value;`, with no `=`", statement.name.span)
-            if name == DEFAULT_PARALLEL and not re.fullmatch(r"-1|[0-9]{1,5}", value):
-                raise SourceError(f"`{written}` must be a number of reducers", statement.value.span)
-            properties[name] = value.upper() if name == "mapreduce.job.priority" else value
+                raise SourceError("a setting's name has no space and no `=`", statement.name.span)
+            if _HADOOP_NAMES.get(name, name) == DEFAULT_PARALLEL and not re.fullmatch(r"-1|[0-9]{1,5}", value):
+                raise SourceError(f"`{name}` must be a number of reducers", statement.value.span)
+            if name == _RECORD_DELIMITER:
+                value = value.replace("\\n", "\n").replace("\\r", "\r").replace("\\t", "\t")
+            properties.pop(name, None)  # Of two names for one property, the later wins.
+            properties[name] = value
     return properties
+
+
+def job_properties(properties: Mapping[str, str]) -> dict[str, str]:
+    named = {_HADOOP_NAMES.get(name, name): value for name, value in properties.items()}
+    return {
+        name: value.upper() if name == "mapreduce.job.priority" else value
+        for name, value in named.items()
+        if not _NOT_FOR_THE_JOB.match(name)
+    }
+
+
+def shown_setting(name: syntax.Text | None, properties: Mapping[str, str]) -> str:
+    if name is None:
+        return "\n".join(f"{each}={value}" for each, value in sorted(properties.items()))
+    return f"{name.value}={properties[name.value]}" if name.value in properties else f"{name.value} is not defined"

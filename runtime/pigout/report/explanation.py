@@ -1,7 +1,9 @@
 """A run plan for people: what runs where, and what is expected to cross."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
 from graphlib import TopologicalSorter
+from itertools import pairwise
 from typing import Any
 
 import msgspec
@@ -15,9 +17,17 @@ from pigout_streaming.model.stage import Dataset, Input, Program
 _COLUMNS_SHOWN = 8
 
 
-def as_text(plan: RunPlan) -> str:
+def as_text(phases: Sequence[RunPlan]) -> str:
+    plan = _whole(phases)
     names = _folder_names(plan)
-    blocks = ["\n".join(_lines(work, names)) for work in _in_order(plan)]
+    blocks = []
+    for number, phase in enumerate(phases, 1):
+        if len(phases) > 1 or phase.commands:
+            guessed = " (planned again when its turn comes)" if number > 1 else ""
+            what = phase.commands[0].command if phase.commands else f"a batch{guessed}"
+            blocks.append(f"Phase {number}: {what}")
+        blocks += ["\n".join(_lines(work, names)) for work in _in_order(phase)]
+        blocks += phase.warnings
     crossing = format_size(sum(transfer.expected_bytes for transfer in plan.transfers))
     total = (
         f"About {crossing} is expected to cross between sites, before compression; "
@@ -26,12 +36,15 @@ def as_text(plan: RunPlan) -> str:
     return "\n\n".join([*blocks, total if plan.transfers else "Nothing crosses between sites."])
 
 
-def as_json(plan: RunPlan) -> dict[str, Any]:
+def as_json(phases: Sequence[RunPlan]) -> dict[str, Any]:
     """Every key but `spec`, the task program's own description of a stage, is public."""
+    plan = _whole(phases)
+    numbers = {work.id: number for number, phase in enumerate(phases, 1) for work in phase.work}
     names = _folder_names(plan)
     stages = [
         {
             "id": work.id,
+            "phase": numbers[work.id],
             "site": work.site,
             "after": work.after,
             "expected_input_bytes": work.expected_input_bytes,
@@ -43,6 +56,7 @@ def as_json(plan: RunPlan) -> dict[str, Any]:
     transfers = [
         {
             "id": work.id,
+            "phase": numbers[work.id],
             "from": work.site,
             "to": work.target,
             "after": work.after,
@@ -52,10 +66,12 @@ def as_json(plan: RunPlan) -> dict[str, Any]:
         for work in plan.transfers
     ]
     expected = sum(work.expected_bytes for work in plan.transfers)
-    return {"stages": stages, "transfers": transfers, "expected_wan_bytes": expected, "copy_bytes": plan.copy_bytes}
+    commands = [{"phase": numbers[work.id], "command": work.command} for work in plan.commands]
+    return {"stages": stages, "transfers": transfers, "commands": commands, "expected_wan_bytes": expected, "copy_bytes": plan.copy_bytes}
 
 
-def as_dot(plan: RunPlan) -> str:
+def as_dot(phases: Sequence[RunPlan]) -> str:
+    plan = _whole(phases)
     names = _folder_names(plan)
     transfers = {transfer.id: transfer for transfer in plan.transfers}
     lines = ["digraph plan {", "  node [shape=box, fontname=monospace];"]
@@ -71,7 +87,14 @@ def as_dot(plan: RunPlan) -> str:
                 lines.append(f"  {transfer.after[0]} -> {work.id} [label={label}, style=bold];")
             else:
                 lines.append(f"  {before} -> {work.id};")
+    lines += [f"  {work.id} [label={_quoted([work.command])}, shape=plaintext];" for work in plan.commands]
+    ordered = [[work.id for work in (*_in_order(phase), *phase.commands)] for phase in phases]
+    lines += [f"  {ours[-1]} -> {next_[0]} [style=dashed];" for ours, next_ in pairwise(filter(None, ordered))]
     return "\n".join([*lines, "}"])
+
+
+def _whole(phases: Sequence[RunPlan]) -> RunPlan:
+    return reduce(RunPlan.then, phases, RunPlan("", (), (), {}, 0))
 
 
 def _quoted(lines: Sequence[str]) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pigout.agent.messages import Done, Failed, StageDone
 from pigout.coordinator.machine import Advanced, Answered, Began, Interrupted
-from pigout.coordinator.record import Entry, Started
+from pigout.coordinator.record import Entry, Outlined, Started
 from pigout.coordinator.recorded_run import RecordedRun, StepState
 from pigout.report.progress import place, step_line, timed
 from pigout.report.status import ending_lines, heading_lines
@@ -29,6 +29,8 @@ def _entry_line(run: RecordedRun, entry: Entry) -> str | None:
     match entry:
         case Began(at):
             return timed(at, "", "planned")
+        case Outlined(at, phase):
+            return timed(at, "", f"planned phase {phase} of {run.header.phases}")
         case Interrupted(at):
             return timed(at, "", "told to cancel")
         case Started(at, work) | Advanced(at, work) | Answered(at, work) if work in run.steps:
@@ -38,7 +40,7 @@ def _entry_line(run: RecordedRun, entry: Entry) -> str | None:
                     return timed(at, work, f"{place(each.step)}: started")
                 case Answered(outcome=Failed()):
                     return timed(at, work, f"{place(each.step)}: {each.state}")
-                case Answered(outcome=Done()):
+                case Answered(outcome=Done()) if each.step.outputs:
                     return timed(at, work, f"{place(each.step)}: stored {one_line(', '.join(each.step.outputs))}")
                 case _:
                     return step_line(each.step, entry)

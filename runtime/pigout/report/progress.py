@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from pigout.agent.messages import Progress, StageDone
+from pigout.agent.messages import Done, Progress, StageDone
 from pigout.coordinator.machine import Advanced, Answered
 from pigout.coordinator.record import Step
 from pigout.report.terminal import one_line
@@ -19,6 +19,8 @@ def step_line(step: Step, event: Advanced | Answered) -> str | None:
             text = stage_text(done)
         case Sent(size):
             text = f"sent {format_size(size)}"
+        case Done() if step.command:
+            text = step.command
         case _:
             return None
     return timed(event.at, step.id, f"{place(step)}: {one_line(text)}")
@@ -29,7 +31,7 @@ def timed(at: float, work: str, text: str) -> str:
 
 
 def place(step: Step) -> str:
-    return f"{step.site} -> {step.target}" if step.target else f"at {step.site}"
+    return f"{step.site} -> {step.target}" if step.target else f"at {step.site}" if step.site else "here"
 
 
 def news_text(news: Progress) -> str:

@@ -16,17 +16,17 @@ FORMAT = 1
 def run_report(machine: RunMachine, seconds: float, more_warnings: Sequence[str] = ()) -> dict[str, Any]:
     plan, attempts = machine.plan, machine.attempts
     finished = {work: done for work in machine.work if isinstance(done := _outcome(machine, work), StageDone)}
-    warnings = Counter(more_warnings)
+    warnings = Counter([*plan.warnings, *more_warnings])
     firsts: dict[str, str] = {}
-    has_sites = len({work.site for work in plan.work}) > 1
+    has_sites = len({work.site for work in plan.stages}) > 1
     for name, done in finished.items():
         warnings.update(done.warnings)
         for message, place in done.places.items():
             firsts.setdefault(message, str(Location(machine.work[name].site, place)) if has_sites else place)
     transfers = [_transfer(work, attempts[work.id]) for work in plan.transfers if work.id in attempts]
     outputs = []
-    for commit in plan.commits:
-        for output in commit.outputs if machine.state == "succeeded" else ():
+    for commit in machine.stored:
+        for output in commit.outputs:
             parts = [done.written[output.staging] for done in finished.values() if output.staging in done.written]
             rows, size = sum(part.rows for part in parts), sum(part.bytes for part in parts)
             outputs.append(

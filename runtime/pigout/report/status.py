@@ -81,6 +81,11 @@ def status_json(run: RecordedRun) -> dict[str, Any]:
     return _summary_json(run) | {
         "stages": [_stage_json(each) for each in steps if each.step.kind == "stage"],
         "transfers": [_transfer_json(each) for each in steps if each.step.kind == "transfer"],
+        "commands": [
+            {"id": each.step.id, "site": each.step.site or None, "command": each.step.command, **_timing_json(each)}
+            for each in steps
+            if each.step.kind == "command"
+        ],
     }
 
 
@@ -132,6 +137,8 @@ def _detail(each: StepState) -> str:
             return stage_text(done)
         case Sent(size):
             return f"sent {format_size(size)}"
+    if each.step.command:
+        return each.step.command
     if each.step.outputs:
         return f"store {', '.join(each.step.outputs)}"
     return news_text(each.news) if each.news else ""

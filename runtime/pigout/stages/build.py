@@ -1,7 +1,9 @@
-"""Builds the run plan of a placed logical plan."""
+"""Builds the run plan of a batch's logical plan."""
 
 import posixpath
 from collections.abc import Mapping, Sequence
+
+from msgspec.structs import replace
 
 from pigout.federation.location import Location
 from pigout.federation.sites import Federation
@@ -11,7 +13,7 @@ from pigout.plan.nodes import Load, Node, Script, Store, walk
 from pigout.stages.breakers import Breakers
 from pigout.stages.flows import Flow
 from pigout.stages.lowering import Lowering
-from pigout.stages.run_plan import Commit, Output, Printout, RunPlan, Work
+from pigout.stages.run_plan import Commit, Output, Printout, RunPlan, StageWork, Work
 from pigout_streaming.model.expressions import Cast, columns
 from pigout_streaming.model.formats import PigStorage, takes_text
 from pigout_streaming.model.operators import Project
@@ -20,25 +22,27 @@ from pigout_streaming.model.types import Scalar
 
 
 def build_run_plan(
-    run: str,
+    earlier: RunPlan,
     script: Script,
     federation: Federation,
     profiles: Mapping[Node, InputProfile],
     nearest_folders: Mapping[Location, str],
     overwrite: bool,
 ) -> RunPlan:
-    """`nearest_folders` has the closest existing folder above each output.
+    """The phase that follows `earlier`. `nearest_folders` has the closest existing folder above each output.
 
     An output is staged there, so that it is one rename from its place and a failed run has made no folder.
     """
     plan = script.outputs
     sizes = estimate(plan, profiles)
     sites = assign_sites(plan, sizes, federation)
-    breakers = Breakers(run, federation)
+    run = earlier.run
+    # A later batch keeps its datasets in a folder of its own, within the run's.
+    breakers = Breakers(f"{run}/after-{len(earlier.work)}" if earlier.work else run, federation)
     flows = Lowering(plan, sites, sizes, profiles, breakers, script.default_parallel).flows
     outputs: dict[str, list[Output]] = {}
     prints: list[Printout | str] = []
-    for number, action in enumerate(script.actions, 1):
+    for number, action in enumerate(script.actions, len(earlier.prints) + sum(len(each.outputs) for each in earlier.commits) + 1):
         if isinstance(action, str):
             prints.append(action)
         elif isinstance(store := action.op, Store):
@@ -55,14 +59,28 @@ def build_run_plan(
     everything = tuple(stage.id for stage in stages)
     commits = [
         Commit(f"c{number}", site, tuple(each), overwrite, everything)
-        for number, (site, each) in enumerate(outputs.items(), 1)
+        for number, (site, each) in enumerate(outputs.items(), len(earlier.commits) + 1)
     ]
     scratch = {
-        site: (breakers.scratch(site), *(output.staging for output in outputs.get(site, ())))
+        site: (federation.scratch(site, run), *(output.staging for output in outputs.get(site, ())))
         for site in dict.fromkeys(stage.site for stage in stages)
     }
-    work: tuple[Work, ...] = (*stages, *breakers.transfers, *commits)
+    work = _renumbered([*stages, *breakers.transfers, *commits], earlier)
     return RunPlan(run, work, tuple(prints), scratch, _copy_bytes(plan, sites, profiles), script.properties)
+
+
+def _renumbered(work: Sequence[Work], earlier: RunPlan) -> tuple[Work, ...]:
+    """The numbers of stages and transfers go on from those of the earlier phases."""
+    taken = {"s": len(earlier.stages), "t": len(earlier.transfers)}
+    names = {each.id: f"{each.id[0]}{int(each.id[1:]) + taken.get(each.id[0], 0)}" for each in work}
+
+    def renamed(each: Work) -> Work:
+        after = tuple(names[name] for name in each.after)
+        if isinstance(each, StageWork):
+            return replace(each, stage=replace(each.stage, id=names[each.id]), after=after)
+        return replace(each, id=names[each.id], after=after)
+
+    return tuple(map(renamed, work))
 
 
 def _as_text(flow: Flow) -> Flow:

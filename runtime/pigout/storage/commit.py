@@ -25,7 +25,7 @@ def commit_outputs(files: FileSystem, outputs: Sequence[Output], overwrite: bool
         files.create(posixpath.join(output.staging, "_SUCCESS")).close()
     with ExitStack() as undo:
         for output in outputs:
-            if overwrite and files.status(output.path):
+            if (overwrite or output.overwrite) and files.status(output.path):
                 files.rename(output.path, _replaced(output))
                 undo.callback(files.rename, _replaced(output), output.path)
             files.make_folder(posixpath.dirname(output.path))

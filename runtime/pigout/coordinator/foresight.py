@@ -1,0 +1,69 @@
+"""Binds a batch before the steps above it have run."""
+
+from collections.abc import Sequence
+
+from pigout.coordinator.agents import Agents
+from pigout.coordinator.environment import SiteEnvironment
+from pigout.federation.location import Location
+from pigout.federation.sites import Federation
+from pigout.latin import syntax
+from pigout.latin.traversal import descendants
+from pigout.plan.files import input_locations, located
+from pigout.plan.nodes import Script, Store
+from pigout.plan.settings import script_properties
+from pigout.script.changes import Change, Changes
+from pigout.script.lineage import without_readers
+from pigout.script.sequence import Batch
+from pigout.source import SourceError
+from pigout_streaming.model.binary_formats import BinaryFormat, BinStorage
+from pigout_streaming.model.formats import Format, Layout
+
+
+class ForeseenBatch:
+    """Raises SourceError, unless the error may come of not knowing the fields of a file that is yet to be made."""
+
+    def __init__(self, batch: Batch, changes: Changes, federation: Federation, agents: Agents) -> None:
+        self.batch, self.changes, self._federation = batch, changes, federation
+        tree = batch.tree
+        self.environment = SiteEnvironment(federation, agents, script_properties(tree), self._foretell)
+        self.is_whole = True
+        """Otherwise `script` lacks all that reads such a file."""
+        try:
+            self.script: Script = self.environment.bind(tree)
+        except SourceError as error:
+            loads = [each for each in descendants(tree) if isinstance(each, syntax.Load) and self._is_doubtful(each)]
+            if not loads or error.message.startswith(("there is no relation", "there is no function")):
+                raise
+            self.script, self.is_whole = self.environment.bind(without_readers(tree, loads)), False
+
+    def changes_made(self) -> list[Change]:
+        bound = {node.op.location: node.op for node in self.script.outputs if isinstance(node.op, Store)}
+        paths = (each.path for each in self.batch.tree if isinstance(each, syntax.Store))
+        places = [(path.span, located(path.value, path.span, self._federation)) for path in paths]
+        return [Change("fills", span, place, store=bound.get(place)) for span, place in places]
+
+    def _foretell(self, site: str, paths: Sequence[str], file_format: Format) -> Layout | None:
+        fates = [fate for path in paths if (fate := self.changes.fate(Location(site, path)))]
+        if not fates:
+            return None
+        store = fates[0].store
+        if store and _keeps_schema(store.format) and store.schema.fields:
+            return Layout(file_format, store.schema, tuple(field.type for field in store.schema.fields))
+        return Layout(file_format)
+
+    def _is_doubtful(self, load: syntax.Load) -> bool:
+        if not self.changes.made or (load.schema and all(field.type for field in load.schema.fields)):
+            return False
+        fates = filter(None, map(self.changes.fate, input_locations(load.paths, self._federation)))
+        return any(fate.store is None or _may_alter_schema(fate.store) for fate in fates)
+
+
+def _keeps_schema(file_format: Format) -> bool:
+    return isinstance(file_format, BinaryFormat) and not isinstance(file_format, BinStorage)
+
+
+def _may_alter_schema(store: Store) -> bool:
+    """Each format has its own way with `::`, with fields that have no name, and with the insides of bags."""
+    fields = store.schema.fields or ()
+    is_plain = fields and all(each.name and "::" not in each.name and isinstance(each.type, str) for each in fields)
+    return _keeps_schema(store.format) and not is_plain

@@ -1,0 +1,1 @@
+"""The script as a whole: the batches and commands that it runs one after another."""
