@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from pigout.agent.messages import Inspect, Inspection, Peek, Peeked
 from pigout.placement.estimates import InputProfile
-from pigout.storage.inputs import BadInput, input_files, nearest_entry
+from pigout.storage.inputs import BadInput, files_below, input_files, named_entries, nearest_entry
 from pigout.storage.profiles import profile
 from pigout_streaming.files.interface import Entry, FileSystem
 from pigout_streaming.files.local import LocalFileSystem
@@ -16,7 +16,10 @@ from pigout_streaming.formats.dispatch import discover
 
 def peek(files: FileSystem, request: Peek) -> Peeked:
     try:
-        return Peeked(discover(files, input_files(files, request.paths), request.format))
+        named = named_entries(files, request.paths)
+        entries = [file for entry in named for file in files_below(files, entry)]
+        folders = dict.fromkeys(entry.path if entry.is_folder else posixpath.dirname(entry.path) for entry in named)
+        return Peeked(discover(files, entries, request.format, list(folders)))
     except (BadFile, BadInput, FileNotFoundError, PermissionError) as error:
         return Peeked(str(error))
 
@@ -28,7 +31,7 @@ def inspect(files: FileSystem, request: Inspect) -> Inspection:
         try:
             read += (entries := input_files(files, source.paths))
             profiles.append(profile(files, entries, source.format))
-        except (BadInput, FileNotFoundError, PermissionError) as error:
+        except (BadFile, BadInput, FileNotFoundError, PermissionError) as error:
             profiles.append(str(error))
     return Inspection(tuple(profiles), tuple(_place(files, output, read) for output in request.outputs))
 

@@ -14,7 +14,9 @@ from msgspec.structs import replace
 
 from pigout.agent.link import OnProgress
 from pigout.agent.messages import Progress, RunStage, StageDone, Written
+from pigout.agent.outputs import with_places, write_schemas
 from pigout.agent.parts_apart import with_parts_apart
+from pigout.agent.places import first_places
 from pigout.agent.sizing import boundaries, reducer_count
 from pigout.cancellation import Cancellation
 from pigout.engines.embedded.engine import EmbeddedEngine
@@ -26,6 +28,7 @@ from pigout.storage.locality import Placed, local_map_work
 from pigout.storage.splits import map_work
 from pigout_streaming.files.interface import Entry, FileSystem
 from pigout_streaming.files.local import LocalFileSystem
+from pigout_streaming.model.formats import is_cut
 from pigout_streaming.model.stage import ByRange, Dataset, Input, Stage, UserFiles
 from pigout_streaming.task.job import Job, MapWork, Split
 
@@ -57,11 +60,13 @@ class StageRunner:
             job, works, outcome = self._on_yarn(request, inputs, cancellation, on_progress)
         else:
             slots = 1 if stage.runs_commands else site.slots
-            works = with_parts_apart(stage, inputs, map_work(inputs, site.split_size, slots))
+            works = with_parts_apart(stage, inputs, map_work(inputs, site.split_size, slots, _uncut(stage)))
             job = self._job(request, works, slots, cancellation)
             outcome = self._embedded.run(job, works, _attempt(request), self._local_folder(request), cancellation)
         cancellation.check()
-        commit_parts(self._files, [part for result in outcome.results for part in result.parts], cancellation)
+        parts = [part for result in outcome.results for part in result.parts]
+        commit_parts(self._files, with_places(self._files, stage, parts), cancellation)
+        write_schemas(self._files, stage)
         return _summary(job, works, outcome)
 
     def forget(self, run: str, scratch: str) -> None:
@@ -84,7 +89,11 @@ class StageRunner:
 
         ordered = (mapper.needs_order for mapper in request.stage.mappers)
         placed = local_map_work(
-            self._files, list(zip(inputs, ordered, strict=True)), self._site.split_size, cancellation
+            self._files,
+            list(zip(inputs, ordered, strict=True)),
+            self._site.split_size,
+            cancellation,
+            _uncut(request.stage),
         )
         works = with_parts_apart(request.stage, inputs, [each.work for each in placed])
         hosts = {each.work.splits: each.host for each in placed}
@@ -147,6 +156,11 @@ def _attempt(request: RunStage) -> str:
     return f"{request.stage.id}-{request.attempt}"
 
 
+def _uncut(stage: Stage) -> set[int]:
+    sources = enumerate(mapper.input.source for mapper in stage.mappers)
+    return {at for at, source in sources if isinstance(source, UserFiles) and not is_cut(source.format)}
+
+
 def _output_folders(stage: Stage) -> list[str]:
     return list(dict.fromkeys(write.folder for program in stage.programs for write in program.writes))
 
@@ -157,7 +171,7 @@ def _summary(job: Job, works: Sequence[MapWork], outcome: JobOutcome) -> StageDo
     for result in outcome.results:
         warnings.update(result.warnings)
         for part in result.parts:
-            so_far = written[folder := posixpath.dirname(part.path)]
+            so_far = written[folder := posixpath.dirname(posixpath.dirname(part.private_path))]
             written[folder] = Written(so_far.rows + part.rows, so_far.bytes + part.size)
     return StageDone(
         engine=outcome.engine,
@@ -172,4 +186,5 @@ def _summary(job: Job, works: Sequence[MapWork], outcome: JobOutcome) -> StageDo
         job=outcome.job,
         counters=outcome.counters,
         log=outcome.log,
+        places=first_places(outcome.results),
     )

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from pigout.errors import PigoutError, suggestion
 from pigout.storage.globs import BadPattern, matches
 from pigout_streaming.files.interface import Entry, FileSystem
-from pigout_streaming.formats.compression import UNREADABLE
 
 
 class BadInput(PigoutError):
@@ -15,6 +14,11 @@ class BadInput(PigoutError):
 
 def input_files(files: FileSystem, patterns: Sequence[str]) -> list[Entry]:
     """The files that the patterns match and those in the folders that they match, but no hidden ones."""
+    return [file for entry in named_entries(files, patterns) for file in files_below(files, entry)]
+
+
+def named_entries(files: FileSystem, patterns: Sequence[str]) -> list[Entry]:
+    """The files and folders that the patterns match, but no hidden ones."""
     found: list[Entry] = []
     for pattern in patterns:
         try:
@@ -24,12 +28,7 @@ def input_files(files: FileSystem, patterns: Sequence[str]) -> list[Entry]:
         visible = [entry for entry in matched if not _hidden(entry) and not _in_scratch(entry, pattern)]
         if not visible:
             raise BadInput(_why_missing(files, pattern, matched))
-        for entry in visible:
-            _refuse_stored_schema(files, entry)
-            found += files_below(files, entry)
-    for entry in found:
-        if entry.name.endswith(UNREADABLE):
-            raise BadInput(f"`{entry.path}`: {posixpath.splitext(entry.name)[1]} compression is not supported yet")
+        found += visible
     return found
 
 
@@ -63,13 +62,6 @@ def _hidden(entry: Entry) -> bool:
 def _in_scratch(entry: Entry, pattern: str) -> bool:
     """A wildcard in the middle of a pattern must not lead into the files of a run."""
     return "/.pigout-" in entry.path and "/.pigout-" not in pattern
-
-
-def _refuse_stored_schema(files: FileSystem, entry: Entry) -> None:
-    """Pig would take names, types and the separator from this file."""
-    schema = posixpath.join(entry.path if entry.is_folder else posixpath.dirname(entry.path), ".pig_schema")
-    if files.status(schema):
-        raise BadInput(f"reading a stored schema (`{schema}`) is not supported yet")
 
 
 def _why_missing(files: FileSystem, pattern: str, matched: Sequence[Entry]) -> str:

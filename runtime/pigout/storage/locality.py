@@ -1,7 +1,7 @@
 """Shares input out so that each map task's blocks are on one host."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from pigout.cancellation import Cancellation
@@ -25,23 +25,26 @@ class Placed:
 
 
 def local_map_work(
-    files: FileSystem, inputs: Sequence[tuple[Sequence[Entry], bool]], split_size: int, cancellation: Cancellation
+    files: FileSystem,
+    inputs: Sequence[tuple[Sequence[Entry], bool]],
+    split_size: int,
+    cancellation: Cancellation,
+    uncut: Collection[int] = (),
 ) -> list[Placed]:
-    """`inputs` has each mapper's files, and whether their order must be kept."""
+    """`inputs` has each mapper's files, and whether their order must be kept. Those of `uncut` stay whole."""
     placed: list[Placed] = []
     for mapper, (entries, ordered) in enumerate(inputs):
         blocks = run_all(lambda entry, _: files.blocks(entry.path), entries, _REQUESTS_AT_ONCE, cancellation)
-        pieces = [
-            piece for entry, its_blocks in zip(entries, blocks, strict=True) for piece in _pieces(entry, its_blocks)
-        ]
+        is_uncut = mapper in uncut
+        pieces = [piece for pair in zip(entries, blocks, strict=True) for piece in _pieces(*pair, is_uncut)]
         for host, group in ({None: pieces} if ordered else _by_host(pieces, split_size)).items():
-            for splits in shares([split for split, _ in group], split_size):
+            for splits in shares([split for split, _ in group], split_size, is_uncut):
                 placed.append(Placed(MapWork(len(placed), mapper, splits), host or _first_host(splits, group)))
     return placed
 
 
-def _pieces(entry: Entry, blocks: Sequence[Block]) -> Iterator[_Piece]:
-    if codec_of(entry.path) or not blocks:
+def _pieces(entry: Entry, blocks: Sequence[Block], uncut: bool) -> Iterator[_Piece]:
+    if uncut or codec_of(entry.path) or not blocks:
         yield Split(entry.path, 0, entry.size), tuple(blocks[0].hosts) if blocks else ()
         return
     # The listing's size decides, should the file have changed since.

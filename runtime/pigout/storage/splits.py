@@ -1,7 +1,7 @@
 """Shares a stage's input files out among its map tasks."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from pigout_streaming.files.interface import Entry
 from pigout_streaming.formats.compression import codec_of
@@ -10,19 +10,22 @@ from pigout_streaming.task.job import MapWork, Split
 _LEAST_WORTH_A_TASK = 4_000_000
 
 
-def map_work(inputs: Sequence[Sequence[Entry]], split_size: int, slots: int) -> list[MapWork]:
+def map_work(
+    inputs: Sequence[Sequence[Entry]], split_size: int, slots: int, uncut: Collection[int] = ()
+) -> list[MapWork]:
     """Tasks of about equal size, in the order of the data. `inputs` has each mapper's files.
 
-    Small files share a task, large ones are cut, and an input with no data still gets one task.
+    Small files share a task, and large ones are cut, but for the mappers in `uncut`. An input with no data still gets
+    one task.
     """
     total = sum(entry.size for entries in inputs for entry in entries)
     target = min(split_size, max(_LEAST_WORTH_A_TASK, math.ceil(total / slots)))
     wholes = ([Split(entry.path, 0, entry.size) for entry in entries] for entries in inputs)
-    found = [(mapper, splits) for mapper, pieces in enumerate(wholes) for splits in shares(pieces, target)]
+    found = [(at, splits) for at, pieces in enumerate(wholes) for splits in shares(pieces, target, at in uncut)]
     return [MapWork(number, mapper, splits) for number, (mapper, splits) in enumerate(found)]
 
 
-def shares(pieces: Sequence[Split], target: int) -> Iterator[tuple[Split, ...]]:
+def shares(pieces: Sequence[Split], target: int, uncut: bool = False) -> Iterator[tuple[Split, ...]]:
     """The pieces in order, gathered or cut into equal shares of about `target` bytes."""
     total = sum(piece.size for piece in pieces)
     # As in Hadoop, a task may take a tenth more than the target rather than leave a sliver for another.
@@ -35,7 +38,7 @@ def shares(pieces: Sequence[Split], target: int) -> Iterator[tuple[Split, ...]]:
             if room <= 0:
                 yield tuple(splits)
                 splits, room = [], size
-            whole = codec_of(piece.path) or piece.end - start <= room * 1.1
+            whole = uncut or codec_of(piece.path) or piece.end - start <= room * 1.1
             end = piece.end if whole else start + room
             splits.append(Split(piece.path, start, end))
             room, start = room - (end - start), end

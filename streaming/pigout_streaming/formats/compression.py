@@ -2,12 +2,16 @@
 
 import posixpath
 
-CODECS = {".gz": "gzip", ".bz2": "bz2", ".bz": "bz2", ".zst": "zstd"}
+from pigout_streaming.model.text_formats import Codec
+
+SUFFIXES: dict[Codec, str] = {"gzip": ".gz", "bz2": ".bz2", "zstd": ".zst", "deflate": ".deflate", "snappy": ".snappy"}
+CODECS: dict[str, Codec] = {suffix: codec for codec, suffix in SUFFIXES.items()}
+CODECS |= {".bz": "bz2", ".gzip": "gzip", ".bzip2": "bz2", ".zstd": "zstd"}
 USUAL_RATIO = 4
 """Bytes of data for each compressed byte, for estimates."""
-UNREADABLE = (".deflate", ".lz4", ".lzo", ".snappy")
+UNREADABLE = (".lz4", ".lzo", ".lzo_deflate")
 """Hadoop would decompress these too, so they must not be read as plain text."""
 
 
-def codec_of(path: str) -> str | None:
-    return CODECS.get(posixpath.splitext(path)[1])
+def codec_of(path: str) -> Codec | None:
+    return CODECS.get(posixpath.splitext(path)[1].lower())

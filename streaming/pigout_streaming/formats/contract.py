@@ -33,6 +33,10 @@ class Reading:
     source: UserFiles
     warn: Callable[[str, int], None]
     """Counts some occurrences of a warning."""
+    warn_at: Callable[[str, int, int], None] = lambda message, count, line: None
+    """As `warn`, with the line of the first. Lines are counted from 1 in each split."""
+    count_lines: Callable[[int], None] = lambda lines: None
+    """Told how many lines the split had, from which those of later splits are numbered."""
 
 
 @dataclass(frozen=True)

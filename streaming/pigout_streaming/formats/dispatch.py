@@ -15,8 +15,12 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 
-def discover(files: FileSystem, entries: Sequence[Entry], file_format: Format) -> Layout:
-    """Raises BadFile."""
+def discover(files: FileSystem, entries: Sequence[Entry], file_format: Format, folders: Sequence[str] = ()) -> Layout:
+    """`folders` are those that the LOAD names, or whose files it names. Raises BadFile."""
+    if isinstance(file_format, TextFormat):
+        from pigout_streaming.formats.text import discovery
+
+        return discovery.discover(files, entries, file_format, folders)
     if isinstance(file_format, BinaryFormat):
         from pigout_streaming.formats import binary
 
@@ -27,9 +31,9 @@ def discover(files: FileSystem, entries: Sequence[Entry], file_format: Format) -
 def read(reading: Reading) -> Iterator[pa.Table]:
     file_format = reading.source.format
     if isinstance(file_format, TextFormat):
-        from pigout_streaming.formats import text
+        from pigout_streaming.formats.text import readers
 
-        return text.read(reading, file_format)
+        return readers.read(reading, file_format)
     if isinstance(file_format, BinaryFormat):
         from pigout_streaming.formats import binary
 
@@ -41,9 +45,9 @@ def read(reading: Reading) -> Iterator[pa.Table]:
 
 def writer(writing: Writing, file_format: Format) -> RowWriter:
     if isinstance(file_format, TextFormat):
-        from pigout_streaming.formats import text
+        from pigout_streaming.formats.text import writers
 
-        return text.writer(writing, file_format)
+        return writers.writer(writing, file_format)
     if isinstance(file_format, BinaryFormat):
         from pigout_streaming.formats import binary
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import pyarrow as pa
 
@@ -48,7 +49,9 @@ def read_split(files: FileSystem, source: UserFiles | Dataset, split: Split, war
             if isinstance(source, Dataset):
                 yield from (rows for rows, _ in columns.row_groups(file, split.start, split.end))
                 return
-            for rows in dispatch.read(Reading(files, file, split.path, split.start, split.end, source, warnings.add)):
+            warn, count_lines = partial(warnings.add_at, split), partial(warnings.count_lines, split)
+            reading = Reading(files, file, split.path, split.start, split.end, source, warn, warn, count_lines)
+            for rows in dispatch.read(reading):
                 yield rows.rename_columns(column_names(rows.num_columns))
     except (BadFile, OSError, UnicodeError, pa.ArrowException) as error:
         raise TaskError(failure_of(error, (split.path,))) from error

@@ -72,9 +72,19 @@ class Part(Struct, frozen=True):
     rows: int
 
 
+class Place(Struct, frozen=True):
+    split: Split
+    line: int | None
+    """Counted from 1 in the split."""
+
+
 class TaskResult(Struct, frozen=True, tag=True):
     parts: tuple[Part, ...]
     warnings: dict[str, int]
+    places: dict[str, Place] = {}
+    """Where the task first met each warning that an input gave."""
+    lines: tuple[tuple[Split, int], ...] = ()
+    """The number of lines in each split of text."""
 
 
 class Sample(Struct, frozen=True, tag=True):

@@ -1,0 +1,38 @@
+"""What a text loader learns of its files before it reads their rows."""
+
+import posixpath
+from collections.abc import Sequence
+
+from pigout_streaming.files.interface import Entry, FileSystem
+from pigout_streaming.formats.compression import UNREADABLE
+from pigout_streaming.formats.contract import BadFile
+from pigout_streaming.formats.text.stored_schema import SCHEMA_FILE, parse_schema
+from pigout_streaming.model.formats import Layout
+from pigout_streaming.model.text_formats import Csv, Json, PigStorage, TextFormat
+
+
+def discover(files: FileSystem, entries: Sequence[Entry], file_format: TextFormat, folders: Sequence[str]) -> Layout:
+    """The layout has the stored schema, if the loader looks for one. As in Pig, the first serves for all the files."""
+    for entry in entries:
+        if entry.name.lower().endswith(UNREADABLE):
+            suffix = posixpath.splitext(entry.name)[1]
+            raise BadFile(f"`{entry.path}`: {suffix} compression is not supported; unpack it, or use gzip or zstd")
+    match file_format:
+        case PigStorage(stored_schema="required"):
+            remedy = "remove `-schema`, and declare the fields with AS"
+        case Json(schema=None, fallback=None):
+            remedy = "give JsonLoader the fields, as in `JsonLoader('id:int, name:chararray')`"
+        case PigStorage(stored_schema=None) | Csv(is_csv_loader=False) | Json(schema=None):
+            remedy = ""
+        case _:
+            return Layout(file_format)
+    for path in (posixpath.join(folder, SCHEMA_FILE) for folder in folders):
+        if files.status(path):
+            with files.open(path) as file:
+                if schema := parse_schema(file.read()):
+                    return Layout(file_format, schema)
+            if remedy:
+                raise BadFile(f"`{path}` is not a schema as Pig stores it; {remedy}")
+    if remedy:
+        raise BadFile(f"there is no `{SCHEMA_FILE}` in `{folders[0] if folders else '/'}`; {remedy}")
+    return Layout(file_format)
