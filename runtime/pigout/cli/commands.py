@@ -29,7 +29,8 @@ ParamFiles = Annotated[
 ]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace existing output, once the new output is complete.")]
 RulesOff = Annotated[
-    list[str] | None, Option("-t", "-optimizer_off", "--optimizer-off", metavar="RULE", help="Plan without this rule, or without `all`.")
+    list[str] | None,
+    Option("-t", "-optimizer_off", "--optimizer-off", metavar="RULE", help="Plan without this rule, or without `all`."),
 ]
 Definitions = Annotated[list[str] | None, Option("-D", metavar="NAME=VALUE", help="SET this before the first line.")]
 # The rest of Pig's own spellings, for the wrappers that pass them.
@@ -61,7 +62,9 @@ def submit(
     rules_off: RulesOff = None,
     report: Report = None,
     definitions: Definitions = None,
-    only_check: Annotated[bool, Option("-c", "-check", help="Check the script, but not its inputs; run nothing.")] = False,
+    only_check: Annotated[
+        bool, Option("-c", "-check", help="Check the script, but not its inputs; run nothing.")
+    ] = False,
     only_substitute: Annotated[bool, Option("-r", "-dryrun", hidden=True)] = False,
     file: PigFile = None,
     mode: PigMode = None,

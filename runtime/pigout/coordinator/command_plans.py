@@ -77,13 +77,11 @@ class CommandPlan:
                 self.phase = replace(self.phase, work=(ShellWork(self._next_id(), HERE, text, line),))
 
     def _removed(self, command: Remove, path: Argument) -> Iterator[str]:
-        depth = int(command.takes == "empty folders")
-        if not command.if_there:
-            matches = matching(self._agents, path, depth)
-        elif not (matches := look(self._agents, path, command.globs, depth).matches):
-            if is_glob(path.location.path) and not command.globs:
-                warning = f"{path.span}: as in Pig, `rmf` takes no glob, so it removed nothing; write `fs -rm -r -f`"
-                self.phase = replace(self.phase, warnings=(*self.phase.warnings, warning))
+        agents, depth = self._agents, int(command.takes == "empty folders")
+        matches = look(agents, path, command.globs).matches if command.if_there else matching(agents, path, depth)
+        if not matches and not command.globs and is_glob(path.location.path):
+            warning = f"{path.span}: as in Pig, `rmf` takes no glob, so it removed nothing; write `fs -rm -r -f`"
+            self.phase = replace(self.phase, warnings=(*self.phase.warnings, warning))
         for match in matches:
             if command.takes == "files" and match.entry.is_folder:
                 raise _wrong(path, f"`{match.entry.path}` is a folder; write `fs -rm -r`")

@@ -24,7 +24,9 @@ from pigout.stages.run_plan import FileWork, RunPlan, ShellWork, StageWork, Tran
 class Driver:
     """`started` is the `time.monotonic()` from which the run's times count."""
 
-    def __init__(self, plan: RunPlan, federation: Federation, agents: Agents, journal: Journal, console: Console, started: float) -> None:
+    def __init__(
+        self, plan: RunPlan, federation: Federation, agents: Agents, journal: Journal, console: Console, started: float
+    ) -> None:
         self.machine = RunMachine(plan)
         self._agents, self._journal, self._started = agents, journal, started
         self.warnings: list[str] = []

@@ -102,9 +102,7 @@ class _Assembly:
     def _called(self, call: syntax.MacroCall, known: Parameters, library: _Library) -> list[syntax.Statement]:
         name = call.name.text
         if name not in library.macros:
-            hint = (
-                suggestion(name, library.macros, "macros") or "; DEFINE or IMPORT it, or call a function in FOREACH"
-            )
+            hint = suggestion(name, library.macros, "macros") or "; DEFINE or IMPORT it, or call a function in FOREACH"
             raise SourceError(f"there is no macro `{name}`{hint}", call.name.span)
         if name in self._open_macros:
             circle = " calls ".join(f"`{each}`" for each in [*self._open_macros[self._open_macros.index(name) :], name])

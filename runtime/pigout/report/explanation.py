@@ -67,7 +67,13 @@ def as_json(phases: Sequence[RunPlan]) -> dict[str, Any]:
     ]
     expected = sum(work.expected_bytes for work in plan.transfers)
     commands = [{"phase": numbers[work.id], "command": work.command} for work in plan.commands]
-    return {"stages": stages, "transfers": transfers, "commands": commands, "expected_wan_bytes": expected, "copy_bytes": plan.copy_bytes}
+    return {
+        "stages": stages,
+        "transfers": transfers,
+        "commands": commands,
+        "expected_wan_bytes": expected,
+        "copy_bytes": plan.copy_bytes,
+    }
 
 
 def as_dot(phases: Sequence[RunPlan]) -> str:

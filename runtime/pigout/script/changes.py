@@ -4,7 +4,7 @@ import typing
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from pigout.federation.location import HERE, Location
+from pigout.federation.location import Location
 from pigout.plan.nodes import Store
 from pigout.script.commands import AnyCommand, Copy, MakeFolders, Remove, Shell, Touch
 from pigout.script.overlaps import overlap
@@ -13,10 +13,11 @@ from pigout.source import Span
 
 @dataclass(frozen=True)
 class Change:
-    kind: typing.Literal["removes", "fills", "makes", "anything"]
+    kind: typing.Literal["removes", "fills", "makes"]
     """`makes` puts nothing below its location."""
     span: Span
-    location: Location = Location(HERE, "/")
+    location: Location | None = None
+    """None if it may be anywhere."""
     is_glob: bool = False
     store: Store | None = None
 
@@ -40,7 +41,7 @@ class Changes:
     def fate(self, location: Location, is_glob: bool = True) -> Fate | None:
         """None if the script has left the path alone, so that its site can tell."""
         for change in reversed(self.made):
-            if change.kind == "anything":
+            if change.location is None:
                 return Fate("unknown", change.span)
             match change.kind, overlap(change.location, location, change.is_glob, is_glob):
                 case (_, None) | ("makes", "holds"):
@@ -69,7 +70,7 @@ def changes_of(command: AnyCommand) -> Iterator[Change]:
             yield from (Change("removes", span, each.location, is_glob=True) for each in paths if moves)
             yield Change("fills", span, target.location)
         case Shell(span):
-            yield Change("anything", span)
+            yield Change("fills", span)
 
 
 def _is_within(location: Location, folder: Location) -> bool:

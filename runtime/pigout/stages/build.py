@@ -42,7 +42,9 @@ def build_run_plan(
     flows = Lowering(plan, sites, sizes, profiles, breakers, script.default_parallel).flows
     outputs: dict[str, list[Output]] = {}
     prints: list[Printout | str] = []
-    for number, action in enumerate(script.actions, len(earlier.prints) + sum(len(each.outputs) for each in earlier.commits) + 1):
+    for number, action in enumerate(
+        script.actions, len(earlier.prints) + sum(len(each.outputs) for each in earlier.commits) + 1
+    ):
         if isinstance(action, str):
             prints.append(action)
         elif isinstance(store := action.op, Store):
