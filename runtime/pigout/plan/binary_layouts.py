@@ -25,6 +25,7 @@ from pigout_streaming.model.types import (
     Type,
     alike,
     tuple_of,
+    unnamed,
 )
 
 
@@ -56,6 +57,8 @@ def foretold_layout(stored: Format, schema: TupleType, loader: BinaryFormat) -> 
             return Layout(replace(loader, row=_as_orc_reads(row, stored.keeps_single_fields)))
         case Parquet(), Parquet():
             return Layout(replace(loader, row=stored.row))
+        case BinStorage(), BinStorage():
+            return Layout(loader, tuple_of(*(unnamed(field.type) for field in schema.fields)) if schema.fields else None)
     return Layout(loader)
 
 
