@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from msgspec import Struct
 
 from pigout.plan.nodes import Load, Node, Rank, walk
-from pigout_streaming.model.expressions import Column, Expr, GetField, Literal, Lookup
+from pigout_streaming.model.expressions import And, Column, Compare, Expr, GetField, Literal, Lookup
 from pigout_streaming.model.operators import Aggregate, Filter, Group, Join, Limit, Project, Sort, Stream, Union, Unnest
 from pigout_streaming.model.traversal import children, columns_read
 from pigout_streaming.model.types import Scalar
@@ -33,6 +33,8 @@ class InputProfile(Struct, frozen=True):
 class Estimate:
     rows: float
     column_bytes: tuple[float, ...]
+    repeats: float = 1
+    """How often a CROSS has repeated each row of its larger side."""
 
     @property
     def bytes(self) -> float:
@@ -59,21 +61,26 @@ def _loaded(load: Load, profile: InputProfile) -> Estimate:
 
 def _computed(node: Node, inputs: Sequence[Estimate]) -> Estimate:
     rows, widths = inputs[0].rows, inputs[0].column_bytes
+    repeats = inputs[0].repeats
     total_rows = max(1.0, sum(each.rows for each in inputs))
     match node.op:
         case Project(values):
-            return Estimate(rows, tuple(_width(value, widths) for value in values))
+            return Estimate(rows, tuple(_width(value, widths) for value in values), repeats)
+        case Filter(condition) if _equates(condition):  # After a CROSS, it makes a join of it.
+            return Estimate(rows * _FILTER / repeats, widths)
         case Filter():
-            return Estimate(rows * _FILTER, widths)
+            return Estimate(rows * _FILTER, widths, repeats)
         case Unnest(column):
             return Estimate(rows * _MEMBERS, (*widths[:column], widths[column] / _MEMBERS, *widths[column + 1 :]))
         case Union():
             weighted = ([width * each.rows / total_rows for width in each.column_bytes] for each in inputs)
             return Estimate(total_rows, tuple(map(sum, zip(*weighted, strict=True))))
         case Join(is_scalar=True):  # Like a constant, it takes no room.
-            return Estimate(rows, (*widths, *(0 for _ in inputs[1].column_bytes)))
+            return Estimate(rows, (*widths, *(0 for _ in inputs[1].column_bytes)), repeats)
         case Join(is_cross=True):
-            return Estimate(min(rows * inputs[1].rows, _MOST_ROWS), (*widths, *inputs[1].column_bytes))
+            pairs = min(rows * inputs[1].rows, _MOST_ROWS)
+            larger = max(1.0, *(each.rows / each.repeats for each in inputs))
+            return Estimate(pairs, (*widths, *inputs[1].column_bytes), max(1.0, pairs / larger))
         case Rank():
             return Estimate(rows, (_NUMBER_BYTES[Scalar.LONG], *widths))
         case Stream():
@@ -89,10 +96,20 @@ def _computed(node: Node, inputs: Sequence[Estimate]) -> Estimate:
         case Aggregate(key_count, foldings):
             if not any(widths[:key_count]):  # Constant keys, as in GROUP ALL.
                 return Estimate(min(rows, 1), widths)
-            return Estimate(rows * (_GROUP if foldings else _DISTINCT), widths)
+            keys = rows / repeats if key_count == 1 else rows  # One key comes from one side of a CROSS.
+            return Estimate(keys * (_GROUP if foldings else _DISTINCT), widths)
         case Limit(count) | Sort(limit=int(count)):
             return Estimate(min(rows, count), widths)
     return inputs[0]
+
+
+def _equates(condition: Expr) -> bool:
+    match condition:
+        case And(terms):
+            return any(map(_equates, terms))
+        case Compare("==", left, right):
+            return bool(columns_read(left) and columns_read(right))
+    return False
 
 
 def _width(value: Expr, widths: Sequence[float]) -> float:

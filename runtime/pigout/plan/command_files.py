@@ -15,7 +15,8 @@ from pigout.source import SourceError, Span
 from pigout_streaming.model.user_code import ShippedFile
 
 _EVERY_NODE_HAS = ("/bin/", "/sbin/", "/usr/bin/", "/usr/sbin/", "/usr/local/bin/", "/usr/local/sbin/")
-_MOST_BYTES = 64 << 20
+_MOST_BYTES = 32 << 20
+"""They travel in the message that describes a stage."""
 
 
 def command_files(

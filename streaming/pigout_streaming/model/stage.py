@@ -143,6 +143,8 @@ class Stage(Struct, frozen=True):
     shuffle_ratio: float = 1.0
     """The bytes that the planner expects in the shuffle for each byte of input."""
     shipment: tuple[ShippedFile, ...] = ()
+    time_zone: str = "UTC"
+    """Of a datetime that is made without one."""
 
     @property
     def programs(self) -> list[Program]:

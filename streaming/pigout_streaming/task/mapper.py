@@ -19,6 +19,7 @@ from pigout_streaming.user_code.shipment import unpacked
 
 
 def run_mapper(job: Job, work: MapWork, attempt: str, database: Database, emit: Emit) -> TaskResult:
+    database.compiler.use_time_zone(job.stage.time_zone)
     with unpacked(job.stage.shipment):
         return _run(job, work, attempt, database, emit)
 

@@ -40,7 +40,7 @@ class Pipeline:
         self._commands = [
             (step, self._running.enter_context(closing(Command(step.operator, folder))))
             for step in steps
-            if isinstance(step.operator, Stream)
+            if isinstance(step.operator, Stream) and following(steps, [step.name]).intersection(wanted)
         ]
         self._first_fed = len(wanted)
         self._wanted = [*wanted, *(step.inputs[0] for step, _ in self._commands)]

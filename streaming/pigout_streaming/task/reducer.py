@@ -18,6 +18,7 @@ from pigout_streaming.user_code.shipment import unpacked
 
 
 def run_reducer(job: Job, number: int, attempt: str, database: Database, records: Iterable[wire.Record]) -> TaskResult:
+    database.compiler.use_time_zone(job.stage.time_zone)
     program = job.stage.reducer
     assert program is not None
     files, warnings = connect(job.storage), Warnings()

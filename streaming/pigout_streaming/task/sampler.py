@@ -22,6 +22,7 @@ _KEY_BYTES = 256
 
 
 def run_sampler(job: Job, work: MapWork, database: Database) -> Sample:
+    database.compiler.use_time_zone(job.stage.time_zone)
     with unpacked(job.stage.shipment):
         return _sample(job, work, database)
 
