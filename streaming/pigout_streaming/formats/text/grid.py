@@ -36,6 +36,7 @@ class Chunk:
             stand_ins[spare := _spare_byte(data)] = b"\n"
             swap = bytes.maketrans(spare + b"\n", b"\n" + spare)
             data = data.replace(record_end.encode(), spare).translate(swap)
+            data += b"" if data.endswith(b"\n") else b"\n"
             separator = separator and separator.replace(b"\n", spare)
         elif b"\r" in data:
             data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")

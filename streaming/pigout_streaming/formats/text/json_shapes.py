@@ -66,8 +66,8 @@ def read_columns(
     try:
         with _connection().cursor() as cursor:
             cursor.register("lines", pa.table({"line": lines.view(pa.string())}))
-            found = cursor.execute("SELECT from_json(line, ?) FROM lines", [structure])
-            columns = found.to_arrow_table().column(0).combine_chunks().flatten()
+            found: pa.Table = cursor.execute("SELECT from_json(line, ?) FROM lines", [structure]).to_arrow_table()
+            columns = found.column(0).combine_chunks().flatten()
     except duckdb.Error:
         return None
     return [shape.conform(column) for (_, shape), column in zip(members, columns, strict=True)]

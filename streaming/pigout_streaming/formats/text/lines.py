@@ -139,6 +139,7 @@ def _whole_lines(blocks: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def _whole_records(blocks: Iterable[bytes], end: bytes) -> Iterator[bytes]:
+    """The last one is left with no end, which could overlap its text."""
     pending = b""
     for block in blocks:
         # A search from the right could find an end that overlaps the true one, as in three line feeds for two.
@@ -147,4 +148,4 @@ def _whole_records(blocks: Iterable[bytes], end: bytes) -> Iterator[bytes]:
             yield text[: len(text) - len(rest)]
         pending = rest
     if pending:
-        yield pending + end
+        yield pending

@@ -151,7 +151,7 @@ def _record(
         elif token[0] not in (separator, b"\n") or (is_open and (csv.multiline or token[0] != b"\n")):
             text += token[0]
         else:
-            fields.append(b'"%b"' % text.replace(b'"', b'""') if text or began is not None else b"")
+            fields.append(b'"%b"' % bytes(text).replace(b'"', b'""') if text or began is not None else b"")
             if token[0] == b"\n":
                 return fields, token.end(), began if is_open else None
             text, began, is_open = bytearray(), None, False

@@ -75,11 +75,11 @@ def checked(values: pa.Array, field: Field, dialect: Dialect, findings: Findings
         check_text(values, None, dialect, findings)
         return values
     lengths = np.diff(offsets_of(values))
-    if len(values) - np.count_nonzero(lengths) > values.null_count:
+    if not lengths.all() and pc.equal(values, pa.scalar(b"")).true_count:
         values = _without(values, lengths == 0)
     if _are_plain_numbers(values, type_, int(lengths.max(initial=0))):
         return values
-    rows = np.flatnonzero(~matching(values, _ORDINARY[type_]) & (lengths > 0))
+    rows = np.flatnonzero(~matching(values, _ORDINARY[type_]) & mask_of(values.is_valid()))
     subject = f"a value of `{field.name}`" if field.name else "a value"
     nulled = f"{subject} that is not {'an' if type_ is Scalar.INT else 'a'} {type_} was read as null"
     is_null = np.zeros(len(values), bool)
