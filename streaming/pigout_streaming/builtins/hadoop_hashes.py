@@ -36,8 +36,8 @@ def murmur(data: bytes, seed: int) -> int:
         word = word * _MURMUR_FACTOR & _WORD
         code = (code * _MURMUR_FACTOR ^ (word ^ word >> 24) * _MURMUR_FACTOR) & _WORD
     if whole < len(data):
-        # Java's bytes have signs, which reach into the higher bits.
-        for place, (byte,) in enumerate(struct.iter_unpack("b", data[whole:])):
+        # Hadoop takes these from the last, and with their signs, which reach into the higher bits.
+        for place, (byte,) in enumerate(struct.iter_unpack("b", data[whole:][::-1])):
             code ^= byte << 8 * place
         code = code * _MURMUR_FACTOR & _WORD
     code = (code ^ code >> 13) * _MURMUR_FACTOR & _WORD

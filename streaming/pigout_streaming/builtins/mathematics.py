@@ -47,8 +47,7 @@ def _logarithm(function: str) -> Function:
 
 def _absolute(name: str, arguments: Sequence[Value]) -> Value:
     (number,) = fit(name, arguments, (_DOUBLE,), (_FLOAT,), (_LONG,), (_INT,), *((big,) for big in BIG_NUMBERS))
-    absolute = called(name, [number], number.type)
-    return Value(absolute.expr, number.type, "x") if number.type in BIG_NUMBERS else absolute
+    return called(name, [number], number.type)
 
 
 def _absolute_sql(invocation: Invocation) -> str:

@@ -73,14 +73,10 @@ def _or_else(function: Callable[..., float]) -> Callable[..., float]:
     return answer
 
 
-def _next_float(number: float, toward: float = math.inf) -> float:
-    if math.isnan(number) or math.isnan(toward):
-        return math.nan
-    if number == toward:
-        return toward
-    if not number:
-        return math.copysign(2.0**-149, toward)
-    bits = int.from_bytes(struct.pack(">f", number)) + (1 if (toward > number) == (number > 0) else -1)
+def _next_float(number: float) -> float:
+    if math.isnan(number) or number == math.inf:
+        return number
+    bits = int.from_bytes(struct.pack(">f", number or 0.0)) + (-1 if number < 0 else 1)
     return float(struct.unpack(">f", bits.to_bytes(4))[0])
 
 
@@ -118,7 +114,6 @@ _FUNCTIONS = {
     **_overloads("SIGNUM", "Signum", _REALS, 1, in_sql(_SIGN)),
     **_overloads("ULP", "Ulp", _REALS, 1, _by_type(math.ulp, _float_ulp)),
     **_overloads("copySign", "CopySign", _REALS, 2, in_sql(_WITH_SIGN)),
-    **_overloads("nextAfter", "NextAfter", _REALS, 2, _by_type(math.nextafter, _next_float)),
     "ATAN2": _of_doubles(2, in_sql("atan2({0}, {1})")),
     "EXPM1": _of_doubles(1, in_python(_or_else(math.expm1))),
     "HYPOT": _of_doubles(2, in_python(math.hypot)),

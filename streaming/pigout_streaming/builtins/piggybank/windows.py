@@ -132,7 +132,7 @@ def _aggregated(function: str, values: Sequence[Any], starts: Sequence[int], end
         def step(total: Any, term: Any) -> Any:
             return term if total is None else total if term is None else combine(total, term)
 
-        running = list(accumulate(terms, step, initial=None))
+        running = list(accumulate([None, *terms], step))
         frames = zip(starts, (max(end, 0) for end in ends), strict=True)
         return [running[end] if start <= 0 else reduce(step, terms[start:end], None) for start, end in frames]
 
