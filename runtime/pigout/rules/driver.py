@@ -7,6 +7,7 @@ from typing import TypeAlias
 from pigout.errors import UsageError, suggestion
 from pigout.plan.nodes import Node, readers
 from pigout.rules.aggregate_groups import aggregate_groups
+from pigout.rules.filter_early import filter_early
 from pigout.rules.limit_sorts import limit_sorts
 from pigout.rules.merge_projections import merge_projections
 from pigout.rules.merge_unions import merge_unions
@@ -44,7 +45,11 @@ def _everywhere(rule: NodeRule) -> Rule:
 
 _MERGE = _everywhere(merge_projections)
 _SPREAD = (_everywhere(merge_unions), _everywhere(push_through_unions), _MERGE)
-_REPEATED_PHASES = ((_MERGE, _everywhere(limit_sorts), _everywhere(aggregate_groups)), _SPREAD)
+_REPEATED_PHASES = (
+    (_everywhere(filter_early),),
+    (_MERGE, _everywhere(limit_sorts), _everywhere(aggregate_groups)),
+    _SPREAD,
+)
 _SINGLE_PASSES = (
     Rule("prune_nested_values", prune_nested_values),
     Rule("prune_columns", prune_columns),
