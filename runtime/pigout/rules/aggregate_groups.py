@@ -1,9 +1,9 @@
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from pigout.plan.nodes import Node
 from pigout.plan.volatility import volatile
-from pigout.rules.algebra import evaluated_once, has_one_key, simplified
+from pigout.rules.algebra import evaluated_once, has_one_key, over, simplified
 from pigout_streaming.model.expressions import (
     And,
     BagDistinct,
@@ -20,6 +20,7 @@ from pigout_streaming.model.expressions import (
     Folding,
     GetField,
     Literal,
+    MakeBag,
     MakeTuple,
     columns,
     null,
@@ -57,13 +58,29 @@ def aggregate_groups(node: Node, shared: Collection[Node]) -> Node | None:
             aggregation.rewrite(expression)
     except _NeedsBag:
         return None
-    if conditions and aggregation.calls_user_code:  # It would see the rows of groups that are filtered out.
-        return None
+    if conditions and aggregation.calls_user_code:  # It must not see the rows of groups that are filtered out.
+        return _filtered_first(node, between, source, source.op)
     result = aggregation.build()
     for each in reversed(between):
         op = Filter(aggregation.rewrite(each.op.condition)) if isinstance(each.op, Filter) else each.op
         result = replace(each, op=op, inputs=(result, *each.inputs[1:]))
     return result.project(map(aggregation.rewrite, node.op.values), node.origin)
+
+
+def _filtered_first(project: Node, between: Sequence[Node], result: Node, group: Group) -> Node | None:
+    """The same plan with the filters below the Group, if they read only its key."""
+    inputs = result.inputs
+    for each in reversed(between):
+        if isinstance(each.op, Filter):
+            if columns_read(condition := each.op.condition) - {0} or evaluated_once(*group.keys):
+                return None
+            pairs = zip(inputs, group.keys, strict=True)
+            inputs = tuple(Node(Filter(over(condition, [key])), (rows,), each.origin) for rows, key in pairs)
+    result = replace(result, inputs=inputs)
+    for each in reversed(between):
+        if isinstance(each.op, Join):
+            result = replace(each, inputs=(result, each.inputs[1]))
+    return replace(project, inputs=(result,))
 
 
 class _NeedsBag(Exception):
@@ -139,7 +156,7 @@ class _Aggregation:
         match bag:
             case Column(index) if 0 < index <= len(self._inputs):
                 return self._inputs[index - 1]
-            case BagSort(inner):
+            case BagSort(inner) | Coalesce(inner, MakeBag(())):
                 return self._rows(inner)
             case BagMap(inner, body) | BagFilter(inner, body) if not columns_read(body) and not volatile(body):
                 rows = self._rows(inner)

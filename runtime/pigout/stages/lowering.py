@@ -31,8 +31,8 @@ _WORTH_SAVING = 0.5
 """A scan that keeps less than this share of its input runs at once, rather than wait in a later stage."""
 _PAIRS_A_BYTE = 16
 """So many bytes of a CROSS, which is made and used on the spot, are as much work as one byte of a shuffle."""
-_WORTH_DEALING_OUT, _FILLS_MAPPERS = 256e6, 1e9
-"""A CROSS of more bytes than the first, whose larger side has fewer than the second, would keep few mappers busy."""
+_WORTH_DEALING_OUT = 16e6
+"""Mappers are counted by their input, so a CROSS with more work than that input, and than this, needs reducers."""
 
 
 class Lowering:
@@ -108,9 +108,10 @@ class Lowering:
         swapped = sizes[1] > sizes[0]
         larger, smaller = reversed(inputs) if swapped else inputs
         label, size = self._labels[node], self._sizes[node].bytes
-        if self._reducers(node) or node.partitioner or (size > _WORTH_DEALING_OUT and max(sizes) < _FILLS_MAPPERS):
+        work = size / _PAIRS_A_BYTE
+        if self._reducers(node) or node.partitioner or work > max(_WORTH_DEALING_OUT, *sizes):
             flows = self._in_reducers(node, cross, [larger, smaller], [InTurn(node.partitioner), ToAll()])
-            self._breakers.stage_of(flows[0]).expect_work(size / _PAIRS_A_BYTE)
+            self._breakers.stage_of(flows[0]).expect_work(work)
         else:
             side, scale = self._breakers.side_input(smaller), size / max(1.0, *sizes)
             flows = [flow.then(cross, label, flow.expected_bytes * scale, side) for flow in self._in_mappers(larger)]

@@ -5,6 +5,7 @@ from pigout_streaming.files.interface import FileSystem
 from pigout_streaming.formats import columns
 from pigout_streaming.formats.compression import USUAL_RATIO, codec_of
 from pigout_streaming.formats.text.lines import CHUNK_BYTES
+from pigout_streaming.model.formats import is_cut
 from pigout_streaming.model.stage import ByRange, Dataset, UserFiles
 from pigout_streaming.task.inputs import Batch, batches, read_split
 from pigout_streaming.task.job import Job, MapWork, Sample, Split
@@ -54,9 +55,9 @@ def _some_rows(files: FileSystem, source: UserFiles | Dataset, work: MapWork) ->
             for rows, size in columns.row_groups(file, largest.start, largest.end):
                 return [Batch(rows, (largest.path,))], size / work.size
         return [], 1.0
-    if codec_of(largest.path):
+    if (codec := codec_of(largest.path)) or not is_cut(source.format):
         for rows in read_split(files, source, largest, Warnings()):
-            return [Batch(rows, (largest.path,))], min(1.0, CHUNK_BYTES / (USUAL_RATIO * work.size))
+            return [Batch(rows, (largest.path,))], min(1.0, CHUNK_BYTES / ((USUAL_RATIO if codec else 1) * work.size))
         return [], 1.0
     windows = _windows(work)
     return list(batches(files, source, windows, Warnings())), sum(window.size for window in windows) / work.size
