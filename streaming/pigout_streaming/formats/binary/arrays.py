@@ -12,6 +12,14 @@ def is_list(type_: pa.DataType) -> bool:
     return hasattr(type_, "value_field") and not pa.types.is_map(type_)
 
 
+def is_utf8(texts: pa.Array) -> bool:
+    try:
+        texts.validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return True
+
+
 def offsets_of(lengths: Any) -> pa.Array:
     return pa.array(np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)]), pa.int32())
 

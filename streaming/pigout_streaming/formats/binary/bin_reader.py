@@ -7,36 +7,44 @@ from typing import Any, BinaryIO
 import pyarrow as pa
 
 from pigout_streaming.formats.binary.arrays import table_of
+from pigout_streaming.formats.binary.bin_columns import flat_records
 from pigout_streaming.formats.binary.bin_records import RECORD_START, Unfinished, record_at
 from pigout_streaming.formats.binary.damage import Damaged, Unreadable
 from pigout_streaming.formats.binary.dynamic import Gatherer
+from pigout_streaming.formats.binary.paged_file import PagedFile
 from pigout_streaming.formats.contract import Reading
 from pigout_streaming.model.binary_formats import BinStorage
-from pigout_streaming.model.types import OPEN_TUPLE, Scalar
+from pigout_streaming.model.types import OPEN_TUPLE, Scalar, Type
 
 _CHUNK = 2 << 20
+_PAGES_KEPT = 8
 _RUN_UP = 64 << 10
 
 
 def read(reading: Reading, file_format: BinStorage) -> Iterator[pa.Table]:
-    file, fields, gives = reading.file, reading.source.fields, reading.source.gives
+    file, fields, gives = PagedFile(reading.file, _PAGES_KEPT), reading.source.fields, reading.source.gives
     size = file.seek(0, os.SEEK_END)
     end = min(reading.end, size)
     types = {index: gives[index] if index < len(gives) else Scalar.BYTEARRAY for index in fields or ()}
     gatherer = Gatherer(reading.warn, file_format.casts)
     at = _first_record(file, reading.start, size)
     while at < end:
-        records, at = records_from(file, at, min(end, at + _CHUNK), size)
-        if fields is None:
-            yield table_of([gatherer.array(records, OPEN_TUPLE)])
+        stop = min(end, at + _CHUNK)
+        if fields and (flat := _flat(file, at, stop, types, len(gives), gatherer)):
+            arrays, at = flat
         else:
-            columns = dict(zip(types, gatherer.fields(records, types, len(gives) or None), strict=True))
-            yield table_of([columns[index] for index in fields])
+            records, at = records_from(file, at, stop, size)
+            if fields is None:
+                yield table_of([gatherer.array(records, OPEN_TUPLE)])
+                continue
+            arrays = gatherer.fields(records, types, len(gives) or None)
+        columns = dict(zip(types, arrays, strict=True))
+        yield table_of([columns[index] for index in fields or ()])
     if at != _first_record(file, end, size):
         raise Unreadable("cannot be split, since a large value in it looks like records; raise the site's `split_size`")
 
 
-def records_from(file: BinaryIO, start: int, end: int, size: int) -> tuple[list[tuple[Any, ...]], int]:
+def records_from(file: BinaryIO | PagedFile, start: int, end: int, size: int) -> tuple[list[tuple[Any, ...]], int]:
     """The records from the one at `start` to the last that starts before `end`, and where that one ends."""
     file.seek(start)
     data = file.read(end - start + 4096)
@@ -53,7 +61,21 @@ def records_from(file: BinaryIO, start: int, end: int, size: int) -> tuple[list[
     return records, start + at
 
 
-def _first_record(file: BinaryIO, offset: int, size: int) -> int:
+def _flat(
+    file: BinaryIO | PagedFile, start: int, end: int, types: dict[int, Type], width: int, gatherer: Gatherer
+) -> tuple[list[pa.Array], int] | None:
+    """The quick way to read most of the records before `end`, if they allow it."""
+    file.seek(start)
+    if not (flat := flat_records(file.read(end - start), types)):
+        return None
+    fields, length = flat
+    if max(types) >= len(fields) or (0 < width < len(fields) and not gatherer.casts):
+        return None
+    found = [(each, type_) for index, type_ in types.items() if (each := fields[index])]
+    return [gatherer.converted(values, own, type_) for (values, own), type_ in found], start + length
+
+
+def _first_record(file: BinaryIO | PagedFile, offset: int, size: int) -> int:
     """Where the first record at or after `offset` starts.
 
     Pig takes the next mark, and so misreads a number or bytes that look like one. Here a mark counts only if whole
@@ -73,7 +95,7 @@ def _first_record(file: BinaryIO, offset: int, size: int) -> int:
     return size
 
 
-def _marks(file: BinaryIO, start: int) -> Iterator[int]:
+def _marks(file: BinaryIO | PagedFile, start: int) -> Iterator[int]:
     while True:
         file.seek(start)
         data, at = file.read(_RUN_UP), -1

@@ -6,11 +6,20 @@ from typing import Any
 
 from pigout_streaming.formats.binary.damage import Damaged
 from pigout_streaming.formats.binary.dynamic import BigInteger, Float, Long
+from pigout_streaming.model.types import Scalar
 from pigout_streaming.values import Instant
 
 NULL, BOOLEAN, BYTE, INT, LONG, FLOAT, DOUBLE, DATETIME = 1, 5, 6, 10, 15, 20, 25, 30
 BYTEARRAY, CHARARRAY, LONG_CHARARRAY, BIGINTEGER, BIGDECIMAL = 50, 55, 60, 65, 70
 MAP, TUPLE, BAG = 100, 110, 120
+NUMBERS = {
+    Scalar.BOOLEAN: (BOOLEAN, "u1"),
+    Scalar.INT: (INT, ">i4"),
+    Scalar.LONG: (LONG, ">i8"),
+    Scalar.FLOAT: (FLOAT, ">f4"),
+    Scalar.DOUBLE: (DOUBLE, ">f8"),
+}
+"""With NumPy's name for the layout of each."""
 MARK = b"\x01\x02\x03"
 RECORD_START = MARK + bytes([TUPLE])
 

@@ -12,13 +12,6 @@ from pigout_streaming.formats.binary.arrays import bytes_of, entries_of, fixed_b
 from pigout_streaming.formats.contract import Writing
 from pigout_streaming.model.types import BagType, MapType, Scalar, TupleType, Type
 
-_NUMBERS = {
-    Scalar.BOOLEAN: (tags.BOOLEAN, "u1"),
-    Scalar.INT: (tags.INT, ">i4"),
-    Scalar.LONG: (tags.LONG, ">i8"),
-    Scalar.FLOAT: (tags.FLOAT, ">f4"),
-    Scalar.DOUBLE: (tags.DOUBLE, ">f8"),
-}
 _LONG_TEXT = 65535
 
 
@@ -81,7 +74,7 @@ def _unless_null(values: pa.Array, type_: Type) -> pa.Array:
         case Scalar.BIGINTEGER:
             numbers = [text and _twos_complement(int(Decimal(text))) for text in values.to_pylist()]
             return _sized(tags.BIGINTEGER, pa.array(numbers, pa.binary()))
-    tag, layout = _NUMBERS[type_]
+    tag, layout = tags.NUMBERS[type_]
     filled = values.fill_null(False if type_ is Scalar.BOOLEAN else 0)
     return _packed(tag, filled.to_numpy(zero_copy_only=False).astype(layout))
 

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pigout_streaming.formats.binary.arrays import entries_of, is_list, lists_like, maps_like, tuples_of
+from pigout_streaming.formats.binary.arrays import entries_of, is_list, is_utf8, lists_like, maps_like, tuples_of
 from pigout_streaming.formats.binary.arrow_columns import column_for, plain_type, scalar_for
 from pigout_streaming.formats.binary.casts import Warn, cast
 from pigout_streaming.formats.binary.damage import Unreadable
@@ -92,7 +92,7 @@ class Conformer:
         array = array.cast(arrow_type(own))
         if own in BIG_NUMBERS and self.trims_decimals:
             array = _trimmed(array)
-        if own is Scalar.CHARARRAY and not _is_utf8(array):
+        if own is Scalar.CHARARRAY and not is_utf8(array):
             array, own = array.view(pa.binary()), Scalar.BYTEARRAY
         return cast(array, own, wanted, self.warn)
 
@@ -132,14 +132,6 @@ def _trimmed(decimals: pa.Array) -> pa.Array:
     for pattern, replacement in ((r"(\.\d*?)0+(E.*)?$", r"\1\2"), (r"\.(E.*)?$", r"\1"), ("^0E.*", "0")):
         decimals = pc.replace_substring_regex(decimals, pattern, replacement, max_replacements=1)
     return decimals
-
-
-def _is_utf8(texts: pa.Array) -> bool:
-    try:
-        texts.validate(full=True)
-    except pa.ArrowInvalid:
-        return False
-    return True
 
 
 def _default(value: Any, type_: Type) -> Any:

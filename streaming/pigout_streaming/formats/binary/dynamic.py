@@ -78,14 +78,17 @@ class Gatherer:
             for index, type_ in types.items()
         ]
 
+    def converted(self, array: pa.Array, own: Type, type_: Type) -> pa.Array:
+        if not self.casts and type_ not in (own, Scalar.BYTEARRAY) and array.null_count < len(array):
+            raise _unlike_the_first("a field of another type than in its first records")
+        return cast(array, own, type_, self.warn)
+
     def _uniform(self, values: Sequence[Any], class_: type, type_: Type) -> pa.Array:
         own = TYPES[class_]
         if not isinstance(own, Scalar) and type(own) is type(type_):
             return self._nested(values, type_)
-        if not self.casts and type_ not in (own, Scalar.BYTEARRAY):
-            raise _unlike_the_first("a field of another type than in its first records")
         array = arrow_values(values, own) if isinstance(own, Scalar) else self._nested(values, own)
-        return cast(array, own, type_, self.warn)
+        return self.converted(array, own, type_)
 
     def _nested(self, values: Sequence[Any], type_: Type) -> pa.Array:
         nulls = pa.array([value is None for value in values])

@@ -1,10 +1,8 @@
 """Reads ORC by stripes and writes it, with the types that Pig's OrcStorage has."""
 
 import importlib.resources
-import io
 import os
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from typing import BinaryIO
 
 import pyarrow as pa
@@ -12,13 +10,14 @@ from pyarrow import orc
 
 from pigout_streaming.formats.binary.arrow_columns import column_for
 from pigout_streaming.formats.binary.exported import DECIMAL, Exporter, Sink
+from pigout_streaming.formats.binary.paged_file import PagedFile
 from pigout_streaming.formats.contract import Writing
 from pigout_streaming.model.binary_formats import Orc
 from pigout_streaming.model.types import TupleType
 
 _BATCH_ROWS = 1 << 16
-_PAGE = 1 << 20
 _PAGES_KEPT = 128
+"""The library reads a little of each column in turn."""
 
 # The ORC library looks for each timestamp's zone in this folder, and a bare node may have none of its own.
 os.environ.setdefault("TZDIR", str(importlib.resources.files("tzdata") / "zoneinfo"))
@@ -38,16 +37,17 @@ class OrcFile:
         stripes = [index for index in range(count) if start <= (2 * index + 1) * self._size // (2 * count) < end]
         if not stripes or not self.row.members:
             return
-        reader = orc.ORCFile(_Paged(self._file, self._size))
-        every = self._reader.schema.names
-        names = [every[position] for position in positions]
-        # The library takes a dot in a name for a path, and no names for all.
-        chosen = None if any("." in name or "`" in name for name in names or every[:1]) else names or every[:1]
+        file = PagedFile(self._file, _PAGES_KEPT)
+        reader, schema = orc.ORCFile(file), self._reader.schema
         for index in stripes:
-            stripe = reader.read_stripe(index, chosen)
-            for offset in range(0, stripe.num_rows, _BATCH_ROWS):
-                batch = stripe.slice(offset, _BATCH_ROWS)
-                yield batch.num_rows, [batch.column(name) for name in names]
+            try:
+                yield from _stripe(reader, index, [schema.names[position] for position in positions])
+            except pa.ArrowInvalid as error:
+                if "nanosecond" not in str(error):
+                    raise
+                from pigout_streaming.formats.binary.orc_far_dates import stripe_batches
+
+                yield from stripe_batches(file, index, schema, positions)
 
     def measure(self) -> tuple[float, Sequence[float]]:
         """The least that can be read is a stripe, so the widths are guessed from the types and the file's size."""
@@ -58,39 +58,13 @@ class OrcFile:
         return rows, [width or share for width in fixed]
 
 
-class _Paged(io.RawIOBase):
-    """The library reads a little of each column in turn, which would be a request each to a remote file."""
-
-    def __init__(self, file: BinaryIO, size: int) -> None:
-        self._size, self._position = size, 0
-
-        @lru_cache(_PAGES_KEPT)
-        def page(number: int) -> bytes:
-            file.seek(number * _PAGE)
-            return file.read(_PAGE)
-
-        self._page = page
-
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        self._position = offset + (0, self._position, self._size)[whence]
-        return self._position
-
-    def read(self, size: int | None = -1) -> bytes:
-        end = self._size if size is None or size < 0 else min(self._size, self._position + size)
-        pieces = []
-        while self._position < end:
-            number, offset = divmod(self._position, _PAGE)
-            if not (piece := self._page(number)[offset : offset + end - self._position]):
-                break
-            pieces.append(piece)
-            self._position += len(piece)
-        return b"".join(pieces)
+def _stripe(reader: orc.ORCFile, index: int, names: list[str]) -> Iterator[tuple[int, Sequence[pa.Array]]]:
+    # The library takes no names for all, and a dot in a name for a path.
+    chosen = names or reader.schema.names[:1]
+    stripe = reader.read_stripe(index, None if any("." in name or "`" in name for name in chosen) else chosen)
+    for offset in range(0, stripe.num_rows, _BATCH_ROWS):
+        batch = stripe.slice(offset, _BATCH_ROWS)
+        yield batch.num_rows, [batch.column(name) for name in names]
 
 
 class OrcWriter:
