@@ -10,7 +10,7 @@ from pigout.plan.schemas import declared_tuple, declared_type
 from pigout.source import SourceError
 from pigout_streaming.builtins.contract import Value
 from pigout_streaming.model.avro_schemas import parse_schema, row_of
-from pigout_streaming.model.binary_formats import Avro, BinaryFormat, DescribedFormat, Orc, Parquet
+from pigout_streaming.model.binary_formats import Avro, BinaryFormat, BinStorage, DescribedFormat, Orc, Parquet
 from pigout_streaming.model.expressions import Column
 from pigout_streaming.model.file_columns import FileColumn, Mismatch, bag_column, merged, tuple_column, with_members
 from pigout_streaming.model.formats import Format, Layout
@@ -58,7 +58,9 @@ def foretold_layout(stored: Format, schema: TupleType, loader: BinaryFormat) -> 
         case Parquet(), Parquet():
             return Layout(replace(loader, row=stored.row))
         case BinStorage(), BinStorage():
-            return Layout(loader, tuple_of(*(unnamed(field.type) for field in schema.fields)) if schema.fields else None)
+            return Layout(
+                loader, tuple_of(*(unnamed(field.type) for field in schema.fields)) if schema.fields else None
+            )
     return Layout(loader)
 
 
