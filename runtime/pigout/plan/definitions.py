@@ -47,12 +47,12 @@ class Definitions:
     def loader(self, function: syntax.Function) -> Layout | None:
         """None unless a registered file has a loader of this name."""
         code = self.user_code(function.name)
-        return code and code.loader(function)
+        return code.loader(function) if code else None
 
     def storer(self, function: syntax.Function) -> UserFormat | None:
         """None unless a registered file has a storer of this name."""
         code = self.user_code(function.name)
-        return code and code.storer(function)
+        return code.storer(function) if code else None
 
     def partitioner(self, name: syntax.Name | None) -> UserFunction | None:
         """None where the plan's own partitioner will do."""

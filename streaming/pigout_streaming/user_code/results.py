@@ -1,7 +1,7 @@
 """Fits what the user's code returns to the type that it declared."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, MappingView, Sequence
+from collections.abc import Callable, ItemsView, Iterator, KeysView, Mapping, Sequence, ValuesView
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -18,7 +18,7 @@ from pigout_streaming.user_code.tracebacks import BadResult, brief
 from pigout_streaming.values import Instant, big_text
 
 _LIMITS = {Scalar.INT: 2**31, Scalar.LONG: 2**63}
-_BAGS = list | Iterator | MappingView
+_BAGS = (list, Iterator, ItemsView, KeysView, ValuesView)
 _PLAIN = {Scalar.BOOLEAN: bool, Scalar.DOUBLE: float, Scalar.FLOAT: float, Scalar.BYTEARRAY: bytes}
 
 

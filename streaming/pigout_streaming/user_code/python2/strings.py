@@ -2,7 +2,7 @@
 
 import codecs
 from collections.abc import Iterator
-from typing import Any, SupportsIndex
+from typing import Any, SupportsIndex, cast
 
 _BYTES_TO_BYTES = frozenset({"hex", "base64", "zlib", "zip", "bz2", "uu", "quopri"})
 
@@ -62,7 +62,7 @@ def is_unicode(value: object) -> bool:
 def encode(text: str, encoding: str = "ascii", errors: str = "strict") -> str:
     name = encoding.lower().replace("-", "_").removesuffix("_codec")
     if name in _BYTES_TO_BYTES:
-        return byte_string(codecs.encode(bytes_of(text), name))
+        return byte_string(codecs.getencoder(name)(cast(Any, bytes_of(text)))[0])
     if name in ("rot13", "rot_13"):
         return codecs.encode(text, "rot13")
     if name == "string_escape":
@@ -75,7 +75,7 @@ def encode(text: str, encoding: str = "ascii", errors: str = "strict") -> str:
 def decode(text: str, encoding: str = "ascii", errors: str = "strict") -> str:
     name = encoding.lower().replace("-", "_").removesuffix("_codec")
     if name in _BYTES_TO_BYTES:
-        return byte_string(codecs.decode(bytes_of(text), name))
+        return byte_string(cast(bytes, codecs.decode(bytes_of(text), name)))
     if name in ("rot13", "rot_13"):
         return codecs.encode(text, "rot13")
     if name == "string_escape":
