@@ -5,11 +5,11 @@ Pig casts no tuple, bag or map there. It reports the first branch's schema, and 
 
 from collections.abc import Sequence
 
-from pigout.plan.casts import common_type, is_null
+from pigout.plan.casts import common_type, converted, is_null
 from pigout.plan.describe import type_phrase
 from pigout.source import SourceError, Span
 from pigout_streaming.builtins.contract import Value
-from pigout_streaming.model.expressions import Column, Item
+from pigout_streaming.model.expressions import Column, Expr, Item
 from pigout_streaming.model.traversal import descendants
 from pigout_streaming.model.types import OPEN_TUPLE, BagType, Field, MapType, Scalar, TupleType, Type
 
@@ -29,6 +29,22 @@ def result_type(results: Sequence[tuple[Value, Span]]) -> Type:
         if is_open and not _is_constant(value):
             return value.type
     return type_
+
+
+def widened_in_turn(branches: Sequence[Expr]) -> list[Expr]:
+    """A CASE is `?:` within `?:`, so a branch takes the type of those after it before that of those before it.
+
+    In `WHEN a THEN 0.5 WHEN b THEN raw ELSE 0`, the bytearray is read as an int.
+    """
+    widened: list[Expr] = []
+    for branch in reversed(branches):
+        type_ = common_type(branch.type, widened[-1].type) if widened else branch.type
+        if not isinstance(type_, Scalar):
+            return list(branches)
+        if widened and widened[-1].type != type_:
+            widened = [converted(each, type_) for each in widened]
+        widened.append(converted(branch, type_))
+    return widened[::-1]
 
 
 def _is_constant(value: Value) -> bool:
@@ -67,6 +83,4 @@ def _holding_tuple(one: TupleType, other: TupleType, keeps_bytes: bool) -> Tuple
     if len(one.fields) != len(other.fields):
         return OPEN_TUPLE
     pairs = zip(one.fields, other.fields, strict=True)
-    return TupleType(
-        tuple(Field(own.name, _holding(own.type, its.type, keeps_bytes)) for own, its in pairs)
-    )
+    return TupleType(tuple(Field(own.name, _holding(own.type, its.type, keeps_bytes)) for own, its in pairs))

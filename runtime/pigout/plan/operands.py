@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pigout.latin import syntax
-from pigout.plan.branches import result_type
+from pigout.plan.branches import result_type, widened_in_turn
 from pigout.plan.casts import ALL_NUMBERS, common_type, converted, is_null
 from pigout.plan.describe import type_phrase
 from pigout.plan.equality import comparable
@@ -77,7 +77,7 @@ def comparison(operation: syntax.Comparison, left: Value, right: Value) -> Value
 def choice(conditions: Sequence[Expr], results: Sequence[tuple[Value, Span]]) -> Value:
     """There is one more result than conditions if the choice has an ELSE. As in Pig, it takes the first one's name."""
     type_ = result_type(results)
-    branches = [converted(value.expr, type_) for value, _ in results]
+    branches = [converted(each, type_) for each in widened_in_turn([value.expr for value, _ in results])]
     otherwise = branches.pop() if len(branches) > len(conditions) else null(type_)
     return Value(_chain(conditions, branches, otherwise), type_, results[0][0].name)
 

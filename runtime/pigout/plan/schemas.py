@@ -55,7 +55,7 @@ def cast_type(declared: syntax.DeclaredType | None) -> Type:
         case syntax.BagDeclaration(_, item, name):
             return BagType(_cast_tuple(item), name)
         case syntax.MapDeclaration(_, value):
-            return MapType(cast_type(value))
+            return MapType(declared_type(value))
     return declared or Scalar.BYTEARRAY
 
 
