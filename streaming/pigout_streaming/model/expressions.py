@@ -179,6 +179,17 @@ class Tail(Expression, frozen=True):
         return OPEN_TUPLE
 
 
+class Padded(Expression, frozen=True):
+    """An open tuple, with nulls added if it has fewer than `width` fields."""
+
+    owner: Expr
+    width: int
+
+    @property
+    def type(self) -> TupleType:
+        return OPEN_TUPLE
+
+
 class MakeBag(Expression, frozen=True):
     items: tuple[Expr, ...]
     type: BagType
@@ -309,7 +320,7 @@ class Count(Expression, frozen=True):
 Expr: TypeAlias = (
     Column | Item | Literal | Cast | Call | UserCall | Fail
     | Arithmetic | Negate | Compare | And | Or | Not | IsNull | Conditional | Coalesce
-    | GetField | MakeTuple | Splice | Tail | MakeBag | MakeMap | Lookup
+    | GetField | MakeTuple | Splice | Tail | Padded | MakeBag | MakeMap | Lookup
     | BagFilter | BagMap | BagFlatMap | BagDistinct | BagSort | BagLimit | BagPrefix | BagPairs | Fold | Count
 )  # fmt: skip
 

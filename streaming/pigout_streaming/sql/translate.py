@@ -110,6 +110,9 @@ class Translator:
                 return f"list_concat({', '.join(map(self._open_fields, parts)) or '[]::BLOB[]'})"
             case e.Tail(owner, start):
                 return f"({self.sql(owner)})[{start + 1}:]"
+            case e.Padded(owner, width):
+                fields = self.reference(owner)
+                return f"CASE WHEN len({fields}) < {width} THEN list_resize({fields}, {width}) ELSE {fields} END"
             case e.MakeBag(items, type_):
                 return f"([{', '.join(map(self.sql, items))}]::{sql_type(type_)})"
             case e.MakeMap():
