@@ -7,6 +7,7 @@ from functools import cache
 from pigout_streaming.builtins import (
     aggregates,
     bags,
+    chance,
     constructors,
     maps,
     mathematics,
@@ -41,6 +42,7 @@ def _everyday() -> Shelf:
     functions = {
         **aggregates.FUNCTIONS,
         **bags.FUNCTIONS,
+        **chance.FUNCTIONS,
         **constructors.FUNCTIONS,
         **maps.FUNCTIONS,
         **mathematics.FUNCTIONS,

@@ -131,7 +131,6 @@ FUNCTIONS = {
     "FLOOR": _of_double("floor"),
     "LOG": _logarithm("ln"),
     "LOG10": _logarithm("log10"),
-    "RANDOM": Function(returning(_DOUBLE, ()), in_sql("random()")),
     "ROUND": Function(_round, _round_sql),
     "ROUND_TO": Function(_round_to, _round_to_sql),
     "SIN": _of_double("sin", undefined="isinf({0})"),

@@ -7,14 +7,14 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from pigout_streaming.builtins.contract import BadCall, Value
-from pigout_streaming.builtins.function import Function, Invocation, NoAnswer, Writer
+from pigout_streaming.builtins.contract import BadCall, Settings, Value
+from pigout_streaming.builtins.function import Binder, Function, Invocation, NoAnswer, Writer
 from pigout_streaming.builtins.java_regex import automaton, matching
 from pigout_streaming.builtins.java_regex.scanner import MalformedPattern, PatternError
 from pigout_streaming.builtins.java_regex.translation import Translation, translate
 from pigout_streaming.builtins.signatures import called, fit
 from pigout_streaming.builtins.utf16 import is_narrow_sql, to_units
-from pigout_streaming.model.expressions import Coalesce, Expr, Literal
+from pigout_streaming.model.expressions import Call, Coalesce, Expr, Literal
 from pigout_streaming.model.types import OPEN_TUPLE, BagType, Field, Scalar, TupleType
 from pigout_streaming.sql.literals import text_literal
 
@@ -162,6 +162,23 @@ def _extract_all_sql(invocation: Invocation) -> str:
     return _unless_misread(invocation, pattern, f"CASE WHEN {matched} THEN {groups} END", extract_all)
 
 
+def _enclosing(bind: Binder, setting: bool, before: str, after: str) -> Callable[[Settings], Binder]:
+    """DEFINE's setting says whether a pattern must match the whole text. `setting` is the one that changes it."""
+
+    def bind_enclosed(name: str, arguments: Sequence[Value]) -> Value:
+        call = bind(name, arguments).expr
+        assert isinstance(call, Call)
+        text, pattern, *others = call.arguments
+        if isinstance(pattern, Literal) and pattern.text is not None:
+            pattern = Literal(before + pattern.text + after, _TEXT)
+            _checked(pattern)
+        else:
+            pattern = Call("CONCAT", (Literal(before, _TEXT), pattern, Literal(after, _TEXT)), _TEXT)
+        return called(name, [text, pattern, *others], call.type)
+
+    return lambda settings: bind_enclosed if (settings.values[0].lower() == "true") == setting else bind
+
+
 def _search(name: str, arguments: Sequence[Value]) -> Value:
     text, pattern = fit(name, arguments, (_TEXT, _TEXT))
     if (translation := _checked(pattern)) and not translation.groups:
@@ -256,8 +273,10 @@ def _unless_misread(invocation: Invocation, pattern: Translation, sql: str, defi
 
 
 FUNCTIONS = {
-    "REGEX_EXTRACT": Function(_extract, _extract_sql),
-    "REGEX_EXTRACT_ALL": Function(_extract_all, _extract_all_sql),
+    "REGEX_EXTRACT": Function(_extract, _extract_sql, _enclosing(_extract, True, r"\A(?:", r")\z")),
+    "REGEX_EXTRACT_ALL": Function(
+        _extract_all, _extract_all_sql, _enclosing(_extract_all, False, "(?s:.*?)(?:", ")(?s:.*)")
+    ),
     "REGEX_SEARCH": Function(_search, _search_sql),
     "REPLACE": Function(_replace, _replace_sql),
     "STRSPLIT": Function(_split, _split_sql),

@@ -36,18 +36,17 @@ def read_sql(python: PythonCalls, text_sql: str) -> str:
 
 def everyday_sql(python: PythonCalls, text: str, zone: Zone) -> str:
     """Null for any text but a valid date in one of the usual forms."""
-
-    def local(without_offset: str) -> str:
-        return f"epoch_ms(date_trunc('millisecond', CAST({without_offset} AS TIMESTAMP)))"
+    # The cast ignores an offset.
+    local = f"epoch_ms(date_trunc('millisecond', CAST({text} AS TIMESTAMP)))"
 
     def like(pattern: str) -> str:
         return f"regexp_full_match({text}, '{pattern}')"
 
-    unshifted = let("wall", local(text), moment_sql.at_local(python, "wall", zone))
-    shifted = moment_sql.moment(f"{local(f'left({text}, -6)')} - 1000 * shift", "shift")
+    unshifted = let("wall", local, moment_sql.at_local(python, "wall", zone))
+    shifted = moment_sql.moment(f"{local} - 1000 * shift", "shift")
     return (
         f"CASE WHEN ends_with({text}, 'Z') THEN"
-        f" CASE WHEN {like(f'{_DATE}{_TIME}Z')} THEN {moment_sql.moment(local(f'left({text}, -1)'), '0')} END"
+        f" CASE WHEN {like(f'{_DATE}{_TIME}Z')} THEN {moment_sql.moment(local, '0')} END"
         f" WHEN {like(f'{_DATE}(?:{_TIME})?')} THEN {unshifted}"
         f" WHEN {like(f'{_DATE}{_TIME}[+-]{_CLOCK}')} THEN {let('shift', moment_sql.offset_seconds(text), shifted)} END"
     )
@@ -72,6 +71,8 @@ class _Reader:
     warn: Callable[[str], None]
 
     def __call__(self, text: str) -> Moment | None:
+        if len(text) > 4 and text.isascii() and text.isdigit():
+            self.warn("a datetime of digits alone is read as a year, as in Pig; use ToDate with a pattern or a long")
         try:
             return iso.read(text, self.zone)
         except BadDate:

@@ -4,7 +4,7 @@ import math
 import struct
 from collections.abc import Callable, Sequence
 
-from pigout_streaming.builtins import mathematics
+from pigout_streaming.builtins import chance, mathematics
 from pigout_streaming.builtins.contract import Value
 from pigout_streaming.builtins.function import Function, Invocation, Writer, in_python, in_sql
 from pigout_streaming.builtins.one_type import of_number
@@ -15,7 +15,7 @@ from pigout_streaming.model.types import Scalar
 _INT, _FLOAT, _DOUBLE = Scalar.INT, Scalar.FLOAT, Scalar.DOUBLE
 _REALS = {"Double": _DOUBLE, "Float": _FLOAT}
 _TYPES = _REALS | {"Long": Scalar.LONG, "Int": _INT}
-_BUILT_IN = "ABS ACOS ASIN ATAN CBRT CEIL COS COSH EXP FLOOR LOG LOG10 RANDOM ROUND SIN SINH SQRT TAN TANH"
+_BUILT_IN = "ABS ACOS ASIN ATAN CBRT CEIL COS COSH EXP FLOOR LOG LOG10 ROUND SIN SINH SQRT TAN TANH"
 _LEAST_EXPONENTS = {_DOUBLE: -1023, _FLOAT: -127}
 
 
@@ -120,6 +120,7 @@ _FUNCTIONS = {
     "IEEEremainder": _of_doubles(2, in_python(_or_else(math.remainder))),
     "LOG1P": _of_doubles(1, in_python(_or_else(math.log1p))),
     "POW": _of_doubles(2, in_sql(_POWER)),
+    "RANDOM": synonym(chance.FUNCTIONS, "RANDOM"),
     "RINT": _of_doubles(1, in_sql(_TO_EVEN)),
     "SCALB": _like_first(in_python(_or_else(math.ldexp)), (_DOUBLE, _INT)),
     "getExponent": Function(returning(_INT, (_DOUBLE,), (_FLOAT,)), _exponent_sql),

@@ -7,4 +7,4 @@ from pigout_streaming.builtins.function import Function
 
 def synonym(family: Mapping[str, Function], name: str) -> Function:
     function = family[name]
-    return Function(lambda _, arguments: function.bind(name, arguments), configure=function.configure)
+    return Function(lambda _, arguments: function.bind(name, arguments))
