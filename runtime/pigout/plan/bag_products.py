@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from functools import reduce
 
 from pigout.latin import syntax
-from pigout.plan.generate import Flattened, all_fields, bind_generated, operands, results
-from pigout.plan.rows import Spread, tuple_value
+from pigout.plan.generate import Flattened, bind_generated, generated_row, operands
 from pigout.plan.scope import Scope
 from pigout.source import Span
 from pigout_streaming.builtins.contract import Value
@@ -28,8 +27,8 @@ from pigout_streaming.model.types import BagType, TupleType
 def bag_cross(bags: Sequence[tuple[Value, Span]]) -> Value:
     # Pig runs through the first bag fastest.
     product, tuples = _product([bag.expr for bag, _ in reversed(bags)])
-    pairs = zip(bags, reversed(tuples), strict=True)
-    return _generated(product, [(Flattened(bag).fields(tuple_), span) for (bag, span), tuple_ in pairs], None)
+    item = generated_row([Flattened(bag) for bag, _ in bags], tuples[::-1], (span for _, span in bags))
+    return _bag_of(item, product, None)
 
 
 def bag_foreach(bag: Value, generated: Sequence[syntax.Generated], scope: Scope) -> Value:
@@ -49,8 +48,7 @@ def bag_foreach(bag: Value, generated: Sequence[syntax.Generated], scope: Scope)
         found = dict(zip(flattened, tuples, strict=False))
         found |= {index: GetField(tuples[-1], at) for at, index in enumerate(others)}
         values = [found[index] for index in range(len(values))]
-    spans = (item.span for item in generated)
-    return _generated(source, list(zip(results(bound, values), spans, strict=True)), bag.type.item_name)
+    return _bag_of(generated_row(bound, values, (item.span for item in generated)), source, bag.type.item_name)
 
 
 def _or_nulls(bag: Expr) -> Expr:
@@ -69,7 +67,6 @@ def _product(bags: Sequence[Expr]) -> tuple[Expr, list[Expr]]:
     return product, [chosen, *reversed(tuples)]
 
 
-def _generated(bag: Expr, items: Sequence[tuple[Sequence[Value | Spread], Span]], item_name: str | None) -> Value:
-    item = tuple_value(all_fields(items))
+def _bag_of(item: Value, source: Expr, item_name: str | None) -> Value:
     assert isinstance(item.type, TupleType)
-    return Value(BagMap(bag, item.expr), BagType(item.type, item_name))
+    return Value(BagMap(source, item.expr), BagType(item.type, item_name))

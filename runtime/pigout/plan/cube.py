@@ -6,23 +6,28 @@ from pigout.latin import syntax
 from pigout.plan.describe import type_phrase
 from pigout.plan.failures import required
 from pigout.plan.nodes import Node, Origin
+from pigout.plan.printing import Printed
 from pigout.plan.rows import Relation, Row, tuple_value
 from pigout.source import SourceError, Span
 from pigout_streaming.builtins.contract import Value
 from pigout_streaming.model.expressions import (
+    BagMap,
+    Cast,
     Coalesce,
-    Column,
     Compare,
     Conditional,
     Expr,
     GetField,
     IsNull,
+    Item,
     Literal,
     MakeBag,
     MakeTuple,
     Not,
+    bag_type,
     columns,
     null,
+    tuple_type,
 )
 from pigout_streaming.model.operators import Group, Unnest
 from pigout_streaming.model.types import BagType, Field, Scalar, TupleType, tuple_of
@@ -31,7 +36,7 @@ _TEXTS = (Scalar.CHARARRAY, Scalar.BYTEARRAY)
 _MOST_HIERARCHIES = 24
 
 
-def lower_cube(cube: syntax.Cube, relation: Relation, origin: Origin) -> tuple[Node, TupleType]:
+def lower_cube(cube: syntax.Cube, relation: Relation, origin: Origin) -> tuple[Node, TupleType, Printed | None]:
     hierarchies = _hierarchies(cube, relation.row)
     node = relation.node.project([*columns(relation.node.types), *(_depths(len(each)) for each in hierarchies)], origin)
     width = len(relation.node.types)
@@ -39,22 +44,28 @@ def lower_cube(cube: syntax.Cube, relation: Relation, origin: Origin) -> tuple[N
         node = Node(Unnest(column), (node,), origin)
     alone = sum(map(len, hierarchies)) == 1
     dimensions: list[Value] = []
-    marks: list[Expr] = []
+    marks: dict[int, Expr] = {}
     for depth, hierarchy in zip(columns(node.types)[width:], hierarchies, strict=True):
         for level, value in enumerate(hierarchy):
             is_kept = Compare(">", GetField(depth, 0), Literal(str(level), Scalar.INT))
             known = _known(value, alone, cube.span)
-            dimensions.append(Value(Conditional(is_kept, known, null(known.type)), value.type, value.name))
             if value.type not in _TEXTS and not alone:
-                marks.append(is_kept)  # It keeps the rows that have no value apart from the total.
+                marks[len(dimensions)] = is_kept  # It keeps the rows that have no value apart from the total.
+            dimensions.append(Value(Conditional(is_kept, known, null(known.type)), value.type, value.name))
     used = {value.expr for hierarchy in hierarchies for value in hierarchy}
     fields = relation.row.expand(syntax.Range(cube.span, None, None))
     # Of a relation with no schema, Pig keeps only the dimensions.
     item = tuple_value([*dimensions, *(each for each in fields if isinstance(each, Value) and each.expr not in used)])
     assert isinstance(item.type, TupleType)
     key = dimensions[0] if alone else tuple_value(dimensions)
-    node = _grouped(node, key.expr, marks, item.expr, cube.parallel)
-    return node, TupleType((Field("group", key.type), Field("cube", BagType(item.type))))
+    schema = TupleType((Field("group", key.type), Field("cube", BagType(item.type))))
+    marked = MakeTuple((*(each.expr for each in dimensions), *marks.values())) if marks else key.expr
+    node = Node(Group((marked,), (item.expr,)), (node,), origin, cube.parallel)
+    if not marks:
+        return node, schema, None
+    group, bag = columns(node.types)
+    plain = [MakeTuple(tuple(GetField(group, index) for index in range(len(dimensions)))), bag]
+    return node.project(plain), schema, _with_unknowns(node.project([*plain, group]), list(marks))
 
 
 def _hierarchies(cube: syntax.Cube, row: Row) -> list[list[Value]]:
@@ -107,10 +118,13 @@ def _known(dimension: Value, alone: bool, span: Span) -> Expr:
     return required(Not(IsNull(dimension.expr)), dimension.expr, problem, span)
 
 
-def _grouped(node: Node, key: Expr, marks: Sequence[Expr], item: Expr, parallel: int | None) -> Node:
-    if not (marks and isinstance(key, MakeTuple)):
-        return Node(Group((key,), (item,)), (node,), node.origin, parallel)
-    node = Node(Group((MakeTuple((*key.values, *marks)),), (item,)), (node,), node.origin, parallel)
-    marked = Column(0, node.types[0])
-    unmarked = MakeTuple(tuple(GetField(marked, index) for index in range(len(key.values))))
-    return node.project([unmarked, Column(1, node.types[1])])
+def _with_unknowns(node: Node, marked: Sequence[int]) -> Printed:
+    """The node's columns are the key, the bag, and the key with a mark after it for each of the `marked` dimensions."""
+    key, bag, marks = columns(node.types)
+    dimensions: list[Expr] = [GetField(key, index) for index in range(len(tuple_type(key).fields or ()))]
+    for mark, index in enumerate(marked, len(dimensions)):
+        text = Coalesce(Cast(dimensions[index], Scalar.BYTEARRAY), Literal("unknown", Scalar.BYTEARRAY))
+        dimensions[index] = Conditional(GetField(marks, mark), text, null(Scalar.BYTEARRAY))
+    item = Item(bag_type(bag).item)
+    others = (GetField(item, index) for index in range(len(dimensions), len(item.type.fields or ())))
+    return Printed(node, MakeTuple((MakeTuple(tuple(dimensions)), BagMap(bag, MakeTuple((*dimensions, *others))))))

@@ -7,6 +7,7 @@ from pigout.latin import syntax
 from pigout.plan import operands
 from pigout.plan.calls import bind_function, call
 from pigout.plan.casts import cast, converted, is_null
+from pigout.plan.constants import constant_bag
 from pigout.plan.describe import type_phrase
 from pigout.plan.failures import required
 from pigout.plan.rows import Row, Spread, tuple_value
@@ -118,7 +119,9 @@ def _construct(construct: syntax.Construct, scope: Scope) -> Value:
             return tuple_value(items)
         case "bag":
             empty = BagType(OPEN_TUPLE)
-            return call("TOBAG", items, construct.span) if items else Value(MakeBag((), empty), empty)
+            if not items:
+                return Value(MakeBag((), empty), empty)
+            return constant_bag(items) or call("TOBAG", items, construct.span)
         case "map" if items:
             return call("TOMAP", items, construct.span)
     # Pig gives a constant map no value type.

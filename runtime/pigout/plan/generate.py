@@ -1,19 +1,19 @@
 """Binds the items of a GENERATE, with their FLATTEN and AS."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from pigout.latin import syntax
 from pigout.plan.casts import cast, converted
 from pigout.plan.expressions import bind_expression, bind_items
-from pigout.plan.rows import Spread
+from pigout.plan.rows import Spread, tuple_value
 from pigout.plan.schemas import declared_tuple, require_distinct_names
 from pigout.plan.scope import Scope
 from pigout.source import Span
 from pigout_streaming.builtins import map_entries
 from pigout_streaming.builtins.contract import Value
 from pigout_streaming.model.expressions import Expr, GetField
-from pigout_streaming.model.types import OPEN_TUPLE, BagType, Field, MapType, Scalar, TupleType
+from pigout_streaming.model.types import OPEN_TUPLE, BagType, Field, MapType, Scalar, TupleType, tuple_of
 
 
 @dataclass(frozen=True)
@@ -28,15 +28,19 @@ class Flattened:
     def is_bag(self) -> bool:
         return isinstance(self.value.type, BagType)
 
-    def fields(self, tuple_: Expr) -> list[Value | Spread]:
+    @property
+    def schema(self) -> TupleType:
         schema = self.value.type.item if isinstance(self.value.type, BagType) else self.value.type
         assert isinstance(schema, TupleType)
-        if schema.fields is None or self.hides_schema:
-            return _named([Spread(tuple_)], self.declared)
+        return schema
+
+    def fields(self, tuple_: Expr) -> list[Value | Spread]:
+        if self.schema.fields is None or self.hides_schema:
+            return _named([Spread(converted(tuple_, OPEN_TUPLE))], self.declared)
         prefix = self.value.name or "null"
         values = [
             Value(GetField(tuple_, index), field.type, field.name and f"{prefix}::{field.name}")
-            for index, field in enumerate(schema.fields)
+            for index, field in enumerate(self.schema.fields)
         ]
         return _named(values, self.declared)
 
@@ -46,19 +50,28 @@ Generated = Flattened | list[Value | Spread]
 
 def bind_generated(item: syntax.Generated, scope: Scope) -> Generated:
     if not item.flatten or isinstance(item.item, syntax.Range):
-        return _named(bind_items([item.item], scope), item.schema)
+        match fields := bind_items([item.item], scope):
+            case [Spread(whole)] if item.schema:
+                return Flattened(Value(whole, OPEN_TUPLE), item.schema)
+        return _named(fields, item.schema)
     value = bind_expression(item.item, scope)
-    if (
-        isinstance((held := scope.row.lineage.revealed(value.expr)).type, TupleType | BagType)
-        and held is not value.expr
-    ):
-        # Pig opens what a bytearray holds, and knows no schema for it.
-        opened = converted(value.expr, OPEN_TUPLE if isinstance(held.type, TupleType) else BagType(OPEN_TUPLE))
-        return Flattened(Value(opened, opened.type), item.schema)
+    if value.type == Scalar.BYTEARRAY:
+        return _flattened_bytearray(value, item.schema, scope)
     if isinstance(value.type, MapType):
         # Pig knows no schema for the entries of a map with no value type.
-        return Flattened(map_entries(value), item.schema, value.type.value == Scalar.BYTEARRAY and not item.schema)
+        return Flattened(map_entries(value), item.schema, hides_schema=value.type.value == Scalar.BYTEARRAY)
     return _named([value], item.schema) if isinstance(value.type, Scalar) else Flattened(value, item.schema)
+
+
+def _flattened_bytearray(value: Value, declared: syntax.TupleDeclaration | None, scope: Scope) -> Generated:
+    """Pig opens a tuple or a bag that a bytearray holds, but not the text of one."""
+    held = scope.row.lineage.revealed(value.expr).type
+    item = held.item if isinstance(held, BagType) else held
+    if not isinstance(item, TupleType):
+        return _named([value], declared)
+    item = tuple_of(Scalar.BYTEARRAY) if len(item.fields or ()) == 1 else OPEN_TUPLE
+    type_ = BagType(item) if isinstance(held, BagType) else item
+    return Flattened(Value(converted(value.expr, type_), type_), declared)
 
 
 def operands(items: Sequence[Generated]) -> tuple[list[Expr], list[int]]:
@@ -72,24 +85,37 @@ def operands(items: Sequence[Generated]) -> tuple[list[Expr], list[int]]:
     return values, bags
 
 
-def results(items: Sequence[Generated], values: Iterable[Expr]) -> list[list[Value | Spread]]:
-    """Each item's fields, given the `operands` with one of its tuples in the place of each bag."""
+def generated_row(items: Sequence[Generated], values: Sequence[Expr], spans: Iterable[Span]) -> Value:
+    """The tuple of all the fields, given the `operands` with one of its tuples in the place of each bag."""
+    fields = [
+        (field, span)
+        for own, span in zip(_fields(items, values, Flattened.fields), spans, strict=True)
+        for field in own
+    ]
+    named = [(field.name, span) for field, span in fields if isinstance(field, Value)]
+    if len(named) < len(fields):
+        # With no schema to go by, Pig applies no AS, and flattens any null to one null.
+        return uncut_row(items, values, lambda _, tuple_: converted(tuple_, OPEN_TUPLE))
+    require_distinct_names(named)
+    return tuple_value([field for field, _ in fields])
+
+
+def uncut_row(items: Sequence[Generated], values: Sequence[Expr], opened: Callable[[Flattened, Expr], Expr]) -> Value:
+    """The open tuple of all the fields, with those of each flattened tuple as `opened` gives them."""
+    fields = _fields(items, values, lambda item, tuple_: [Spread(opened(item, tuple_))])
+    return tuple_value([field for own in fields for field in own])
+
+
+def _fields(
+    items: Sequence[Generated], values: Iterable[Expr], flatten: Callable[[Flattened, Expr], list[Value | Spread]]
+) -> list[list[Value | Spread]]:
     remaining = iter(values)
     return [
-        each.fields(next(remaining))
+        flatten(each, next(remaining))
         if isinstance(each, Flattened)
         else [replace(field, expr=next(remaining)) for field in each]
         for each in items
     ]
-
-
-def all_fields(items: Sequence[tuple[Sequence[Value | Spread], Span]]) -> list[Value | Spread]:
-    """The fields that all the items give, whose names must differ unless the result has no schema."""
-    fields = [(field, span) for each, span in items for field in each]
-    named = [(field.name, span) for field, span in fields if isinstance(field, Value)]
-    if len(named) == len(fields):
-        require_distinct_names(named)
-    return [field for field, _ in fields]
 
 
 def _named(fields: Sequence[Value | Spread], declared: syntax.TupleDeclaration | None) -> list[Value | Spread]:

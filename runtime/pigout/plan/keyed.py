@@ -67,6 +67,11 @@ def lower_join(
         node = Node(Join(first_keys, keys, join.keep, hint), (node, source), origin, join.parallel, partitioner)
     if len(kept) < len(node.types):
         node = node.project(columns(node.types)[index] for index in kept)
+    return side_by_side(relations, node)
+
+
+def side_by_side(relations: Sequence[Relation], node: Node) -> tuple[Node, TupleType]:
+    """The result of a JOIN or a CROSS, from a node that has the columns of each relation in turn."""
     if any(each.schema.fields is None for each in relations):
         return node.project([_spliced(relations, node)]), OPEN_TUPLE
     fields = (

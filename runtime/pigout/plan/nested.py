@@ -57,8 +57,9 @@ def nested_schemas(block: Sequence[syntax.Assign], scope: Scope) -> dict[str, Tu
     for statement in block:
         assert statement.alias
         value = scope.aliases[name := statement.alias.text]
-        is_relation = isinstance(statement.value, (*_OPERATORS, syntax.Dereference)) and isinstance(value, Value)
-        schemas[name] = value.type.item if is_relation and isinstance(value.type, BagType) else OPEN_TUPLE
+        is_operator = isinstance(statement.value, (*_OPERATORS, syntax.Dereference))
+        type_ = value.type if is_operator and isinstance(value, Value) else None
+        schemas[name] = type_.item if isinstance(type_, BagType) else OPEN_TUPLE
     return schemas
 
 

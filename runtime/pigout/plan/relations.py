@@ -14,6 +14,7 @@ from pigout.plan.keyed import KeyedInput, lower_group, lower_join
 from pigout.plan.nested import bind_block, nested_schemas
 from pigout.plan.nodes import Node, Origin
 from pigout.plan.ordering import sort_keys
+from pigout.plan.printing import Printed, printed
 from pigout.plan.rank import lower_rank
 from pigout.plan.rows import Relation
 from pigout.plan.scalars import Scalars
@@ -22,8 +23,9 @@ from pigout.plan.selections import lower_assert, lower_selection, lower_split
 from pigout.plan.stream import lower_stream
 from pigout.plan.union import lower_union
 from pigout.source import SourceError
+from pigout_streaming.model.expressions import MakeTuple, tuple_type
 from pigout_streaming.model.operators import Aggregate, Sort
-from pigout_streaming.model.types import TupleType
+from pigout_streaming.model.types import OPEN_TUPLE, TupleType
 
 
 class Relations:
@@ -32,12 +34,13 @@ class Relations:
         self._relations: dict[str, Relation] = {}
         self._latest: Relation | None = None
         self._blocks: dict[Node, dict[str, TupleType]] = {}
+        self._printed: dict[Node, Printed] = {}
 
     def run(self, statement: syntax.Assign | syntax.Split | syntax.Assert) -> None:
         match statement:
             case syntax.Assign(span, alias, value):
                 name = alias.text if alias else None
-                self._assign(name, self.relation(value, name, Origin(name or "@", span)))
+                self._assign(name, self._bound(value, name, Origin(name or "@", span)))
             case syntax.Split():
                 self._split(statement)
             case syntax.Assert():
@@ -54,11 +57,7 @@ class Relations:
         if not inner or name.text in self._relations:
             return self._named(name)
         relation = self._named(syntax.Name(name.span, outer))
-        schemas = self._blocks.get(relation.node, {})
-        if inner not in schemas:
-            hint = suggestion(inner, schemas, "nested aliases") or "; it is not made by a FOREACH with a block"
-            raise SourceError(f"`{outer}` has no nested alias `{inner}`{hint}", name.span)
-        return Relation(relation.node, schemas[inner], name.text)
+        return Relation(relation.node, self._blocks.get(relation.node, {}).get(inner, OPEN_TUPLE), name.text)
 
     def _named(self, name: syntax.Name) -> Relation:
         if name.text == "@":
@@ -73,12 +72,20 @@ class Relations:
         raise SourceError(f"there is no relation `{name.text}`{hint}", name.span)
 
     def relation(self, source: syntax.Input, alias: str | None, origin: Origin) -> Relation:
+        """For an output."""
+        relation = self._bound(source, alias, origin)
+        if (text := printed(relation.node, self._printed)) is None:
+            return relation
+        fields = text.row.values if isinstance(text.row, MakeTuple) else [text.row]
+        return replace(relation, as_text=Relation(text.node.project(fields), tuple_type(text.row), relation.alias))
+
+    def _bound(self, source: syntax.Input, alias: str | None, origin: Origin) -> Relation:
         if isinstance(source, syntax.Name):
             return self._named(source)
         return Relation(*self._lower(source, origin), alias)
 
     def _input(self, source: syntax.Input, origin: Origin) -> Relation:
-        return self.relation(source, None, replace(origin, span=source.span))
+        return self._bound(source, None, replace(origin, span=source.span))
 
     def _scope(self, relation: Relation) -> Scope:
         return Scope(relation.row, Scalars(self._relations, len(relation.node.types)), self._definitions)
@@ -90,7 +97,7 @@ class Relations:
             case syntax.Foreach(_, source):
                 relation = self._input(source, origin)
                 scope = bind_block(operator.block, self._scope(relation))
-                node, schema = lower_foreach(operator, relation.node, scope, origin)
+                node, schema = self._noted(*lower_foreach(operator, relation.node, scope, origin))
                 self._blocks[node] = nested_schemas(operator.block, scope)
                 return node, schema
             case syntax.Filter(_, source) | syntax.Sample(_, source) | syntax.Limit(_, source):
@@ -118,14 +125,20 @@ class Relations:
                 keyed = [self._keyed(each, origin) for each in inputs]
                 return lower_join(operator, keyed, self._definitions.partitioner(operator.partitioner), origin)
             case syntax.Cross(_, sources):
-                return lower_cross(operator, [self._input(each, origin) for each in sources], origin)
+                relations = [self._input(each, origin) for each in sources]
+                return lower_cross(operator, relations, origin, self._definitions.partitioner(operator.partitioner))
             case syntax.Rank(_, source):
                 return lower_rank(operator, self._input(source, origin), origin)
             case syntax.Stream(_, source):
                 return lower_stream(operator, self._input(source, origin), self._definitions, origin)
             case syntax.Cube(_, source):
-                return lower_cube(operator, self._input(source, origin), origin)
+                return self._noted(*lower_cube(operator, self._input(source, origin), origin))
         raise AssertionError(operator)
+
+    def _noted(self, node: Node, schema: TupleType, text: Printed | None) -> tuple[Node, TupleType]:
+        if text:
+            self._printed[node] = text
+        return node, schema
 
     def _keyed(self, keyed: syntax.Keyed, origin: Origin) -> KeyedInput:
         relation = self._input(keyed.input, origin)
@@ -136,13 +149,13 @@ class Relations:
         return KeyedInput(keyed, relation, bind_items(keyed.keys, scope), scope.scalars)
 
     def _split(self, split: syntax.Split) -> None:
-        relation = self.relation(split.input, None, Origin("SPLIT", split.span))
+        relation = self._bound(split.input, None, Origin("SPLIT", split.span))
         for name, node in lower_split(split, relation.node, self._scope(relation)):
             self._assign(name.text, Relation(node, relation.schema, name.text))
 
     def _assert(self, assertion: syntax.Assert) -> None:
         """The alias comes to name the checked rows, so nothing is checked unless a later statement reads it."""
-        relation = self.relation(assertion.input, None, Origin("ASSERT", assertion.span))
+        relation = self._bound(assertion.input, None, Origin("ASSERT", assertion.span))
         name = assertion.input.text if isinstance(assertion.input, syntax.Name) else "@"
         node = lower_assert(assertion, relation.node, self._scope(relation), Origin(name, assertion.span))
         self._assign(relation.alias if name == "@" else name, replace(relation, node=node))

@@ -110,6 +110,8 @@ class Relation:
     schema: TupleType
     alias: str | None
     """What GROUP names its bag and JOIN puts before `::`. A copy made by `b = a;` keeps the original's."""
+    as_text: "Relation | None" = None
+    """What DUMP and PigStorage write instead, if some rows do not fit the schema."""
 
     @cached_property
     def row(self) -> Row:

@@ -17,8 +17,8 @@ def volatile(*expressions: Expr) -> bool:
 
 
 def drawn_once(node: Node, keys: Sequence[Expr]) -> tuple[Node, tuple[Expr, ...]]:
-    """Adds volatile keys to the node as columns, since a mapper and then a reducer would each evaluate them."""
-    if not volatile(*keys):
+    """Adds volatile keys and users' functions to the node as columns, or a mapper and a reducer would each run them."""
+    if not volatile(*keys) and not any(isinstance(each, UserCall) for key in keys for each in descendants(key)):
         return node, tuple(keys)
     widened = node.project([*columns(node.types), *keys])
     return widened, columns(widened.types)[len(node.types) :]
