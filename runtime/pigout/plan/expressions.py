@@ -67,7 +67,7 @@ def bind_expression(expression: syntax.Expression, scope: Scope) -> Value:
         case syntax.Cast(span, declared, value):
             return cast(bind_expression(value, scope), cast_type(declared), span)
         case syntax.Call(span, function, arguments):
-            return bind_function(function, bind_items(arguments, scope), scope.definitions, span)
+            return bind_function(function, bind_items(arguments, scope), scope.definitions, span, scope.row)
         case syntax.Construct():
             return _construct(expression, scope)
         case syntax.Dereference():

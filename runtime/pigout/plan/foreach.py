@@ -12,15 +12,16 @@ from pigout.plan.scope import Scope
 from pigout_streaming.builtins.contract import Value
 from pigout_streaming.model.expressions import Coalesce, Expr, MakeTuple, Splice, columns, null
 from pigout_streaming.model.operators import Unnest
-from pigout_streaming.model.types import Scalar, TupleType, Type, alike
+from pigout_streaming.model.types import OPEN_TUPLE, Scalar, TupleType, Type, alike
 
 
 def lower_foreach(
-    foreach: syntax.Foreach, node: Node, scope: Scope, origin: Origin
+    foreach: syntax.Foreach, source: Node, scope: Scope, origin: Origin
 ) -> tuple[Node, TupleType, Printed | None]:
     """`scope` has the aliases of the block."""
     bound = [bind_generated(item, scope) for item in foreach.generated]
     values, bags = operands(bound)
+    node = source
     if flattens := any(isinstance(each, Flattened) for each in bound):
         node = scope.scalars.project(node, values, origin)
         for column in bags:
@@ -28,6 +29,9 @@ def lower_foreach(
         values = list(columns(node.types))
     row = generated_row(bound, values, (item.span for item in foreach.generated))
     assert isinstance(row.type, TupleType)
+    if row.type.fields is None and any(item.schema for item in foreach.generated):
+        bare = tuple(replace(item, schema=None) for item in foreach.generated)
+        return lower_foreach(replace(foreach, generated=bare), source, scope, origin)  # Pig then applies no AS.
     fields = row.expr.values if isinstance(row.expr, MakeTuple) else [row.expr]
     if not flattens:
         return scope.scalars.project(node, fields, origin), row.type, None

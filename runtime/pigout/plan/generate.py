@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from pigout.latin import syntax
+from pigout.plan.calls import to_flatten
 from pigout.plan.casts import cast, converted
 from pigout.plan.expressions import bind_expression, bind_items
-from pigout.plan.rows import Spread, tuple_value
+from pigout.plan.rows import Spread, merged_name, tuple_value
 from pigout.plan.schemas import declared_tuple, require_distinct_names
 from pigout.plan.scope import Scope
 from pigout.source import Span
@@ -54,7 +55,7 @@ def bind_generated(item: syntax.Generated, scope: Scope) -> Generated:
             case [Spread(whole)] if item.schema:
                 return Flattened(Value(whole, OPEN_TUPLE), item.schema)
         return _named(fields, item.schema)
-    value = bind_expression(item.item, scope)
+    value = to_flatten(bind_expression(item.item, scope))
     if value.type == Scalar.BYTEARRAY:
         return _flattened_bytearray(value, item.schema, scope)
     if isinstance(value.type, MapType):
@@ -94,7 +95,7 @@ def generated_row(items: Sequence[Generated], values: Sequence[Expr], spans: Ite
     ]
     named = [(field.name, span) for field, span in fields if isinstance(field, Value)]
     if len(named) < len(fields):
-        # With no schema to go by, Pig applies no AS, and flattens any null to one null.
+        # With no schema to go by, Pig flattens any null to one null.
         return uncut_row(items, values, lambda _, tuple_: converted(tuple_, OPEN_TUPLE))
     require_distinct_names(named)
     return tuple_value([field for field, _ in fields])
@@ -129,6 +130,6 @@ def _named(fields: Sequence[Value | Spread], declared: syntax.TupleDeclaration |
             values = [field for field in fields if isinstance(field, Value)]
     schema = declared_tuple(declared, TupleType(tuple(Field(value.name, value.type) for value in values)))
     return [
-        cast(Value(value.expr, value.type, field.name), field.type, each.span)
+        cast(Value(value.expr, value.type, merged_name(field.name, value.name)), field.type, each.span)
         for value, field, each in zip(values, schema.fields or (), declared.fields, strict=True)
     ]

@@ -26,9 +26,12 @@ class KeyedInput:
     keys: Sequence[Value | Spread]
     scalars: Scalars
 
-    def keyed_by(self, keys: Sequence[Value], origin: Origin) -> tuple[Node, tuple[Expr, ...]]:
+    def keyed_by(self, keys: Sequence[Value], origin: Origin, *, keeps_nulls: bool) -> tuple[Node, tuple[Expr, ...]]:
         """The relation's node, with any further columns that the keys need, and the keys over it."""
-        return drawn_once(*self.scalars.attach(self.relation.node, [key.expr for key in keys], origin))
+        values = [key.expr for key in keys]
+        parts = values[0].values if isinstance(values[0], MakeTuple) and len(self.keys) > 1 else values
+        node = self.relation.shuffled_by(parts) if keeps_nulls else self.relation.node
+        return drawn_once(*self.scalars.attach(node, values, origin))
 
 
 def lower_group(
@@ -37,7 +40,7 @@ def lower_group(
     check_group_hint(group)
     _require_distinct_aliases(inputs)
     keys = [each[0] if len(each) == 1 else tuple_value(each) for each in _aligned_keys(inputs)]
-    drawn = [each.keyed_by([key], origin) for each, key in zip(inputs, keys, strict=True)]
+    drawn = [each.keyed_by([key], origin, keeps_nulls=True) for each, key in zip(inputs, keys, strict=True)]
     operator = Group(tuple(key for _, (key,) in drawn), tuple(each.relation.row.whole for each in inputs))
     node = Node(operator, tuple(source for source, _ in drawn), origin, group.parallel, partitioner)
     for index, each in enumerate(inputs, start=1):
@@ -60,7 +63,9 @@ def lower_join(
             raise SourceError(message, each.written.input.span)
     relations = [each.relation for each in inputs]
     aligned = zip(inputs, _aligned_keys(inputs), strict=True)
-    (node, first_keys), *others = (each.keyed_by(keys, origin) for each, keys in aligned)
+    (node, first_keys), *others = (
+        each.keyed_by(keys, origin, keeps_nulls=join.keep != "inner") for each, keys in aligned
+    )
     kept = list(range(len(relations[0].node.types)))
     for relation, (source, keys) in zip(relations[1:], others, strict=True):
         kept += range(len(node.types), len(node.types) + len(relation.node.types))

@@ -108,6 +108,8 @@ def _held(expression: e.Expr, row: Sequence[Held], item: Held) -> Held:
             return reduce(_spliced, map(of, parts), HeldTuple(()))
         case e.Tail(owner, start) if isinstance(held := of(owner), HeldTuple):
             return HeldTuple(held.first[start:], held.last) if start <= len(held.first) else _ANY_TUPLE
+        case e.Padded(owner) if isinstance(held := of(owner), HeldTuple):
+            return held if held.last is not None else HeldTuple(held.first, ())
         case e.Conditional(_, one, other) | e.Coalesce(one, other):
             return _either(of(one), of(other))
         case e.MakeBag(items):

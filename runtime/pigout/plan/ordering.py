@@ -1,13 +1,16 @@
 """The operands of ORDER and LIMIT, which are the same on a relation and on a bag."""
 
+from collections.abc import Sequence
+
 from pigout.latin import syntax
 from pigout.plan.calls import call
 from pigout.plan.casts import converted
 from pigout.plan.describe import type_phrase
 from pigout.plan.expressions import bind_expression
 from pigout.plan.failures import required
-from pigout.plan.lineage import HeldTuple
-from pigout.plan.rows import Row
+from pigout.plan.lineage import Held, HeldTuple
+from pigout.plan.nodes import Node
+from pigout.plan.rows import Relation, Row, Spread
 from pigout.plan.scope import Scope
 from pigout.source import SourceError, Span
 from pigout_streaming.builtins.contract import Value
@@ -20,7 +23,7 @@ def sort_keys(order: syntax.Order | syntax.Rank, row: Row) -> tuple[tuple[Expr, 
     keys: list[Expr] = []
     descending: list[bool] = []
     for key, descends in order.keys:
-        for value in row.expand(key) if isinstance(key, syntax.Range) else [row.field(key)]:
+        for value in _values(key, row):
             if isinstance(value.expr.type, BagType) and not isinstance(key, syntax.Range):
                 raise SourceError("a bag cannot be a sort key; order by its SIZE or by one of its aggregates", key.span)
             keys += _as_held(value.expr, row, key.span)
@@ -28,20 +31,43 @@ def sort_keys(order: syntax.Order | syntax.Rank, row: Row) -> tuple[tuple[Expr, 
     return tuple(keys), tuple(descending)
 
 
+def sorted_rows(order: syntax.Order | syntax.Rank, relation: Relation) -> Node:
+    """The input of a sort of the relation."""
+    return relation.shuffled_by(value.expr for key, _ in order.keys for value in _values(key, relation.row))
+
+
+def _values(key: syntax.Name | syntax.Position | syntax.Range, row: Row) -> Sequence[Value | Spread]:
+    return row.expand(key) if isinstance(key, syntax.Range) else [row.field(key)]
+
+
 def _as_held(key: Expr, row: Row, span: Span) -> list[Expr]:
     """A number in a row with no schema still sorts as a number, and before any text."""
     if (revealed := row.lineage.revealed(key)) is not key:
         return [revealed if isinstance(revealed.type, Scalar | TupleType) else key]
-    if not (isinstance(key, GetField) and key.owner.type == OPEN_TUPLE):
-        return [key]
-    held = row.lineage.held(key.owner)
-    if not isinstance(held, HeldTuple) or not held.last or key.index < len(held.first):
-        return [key]
-    # Which field a position names depends on the width of each row.
-    width = call("SIZE", [Value(key.owner, OPEN_TUPLE)], span).expr
+    if key.type == OPEN_TUPLE and isinstance(held := row.lineage.held(key), HeldTuple):
+        if any(each in NUMBERS for each in held.first):
+            fields = (row.lineage.revealed(GetField(key, index)) for index in range(len(held.first)))
+            return [_width(key, span), *fields, key]
+    elif (
+        isinstance(key, GetField)
+        and key.owner.type == OPEN_TUPLE
+        and isinstance(held := row.lineage.held(key.owner), HeldTuple)
+    ):
+        if held.last and key.index >= len(held.first):
+            return _counted_from_end(key, held.last, span)
+    return [key]
+
+
+def _width(open_tuple: Expr, span: Span) -> Expr:
+    return call("SIZE", [Value(open_tuple, OPEN_TUPLE)], span).expr
+
+
+def _counted_from_end(key: GetField, last: Sequence[Held], span: Span) -> list[Expr]:
+    """Which of a row's `last` fields a position names depends on the row's width."""
+    width = _width(key.owner, span)
     text: Expr = key
     numbers: list[Expr] = []
-    for from_end, type_ in enumerate(reversed(held.last), 1):
+    for from_end, type_ in enumerate(reversed(last), 1):
         if isinstance(type_, Scalar) and type_ in NUMBERS:
             is_here = Compare("==", width, Literal(str(key.index + from_end), Scalar.LONG))
             text = Conditional(is_here, null(Scalar.BYTEARRAY), text)

@@ -13,7 +13,7 @@ from pigout.plan.foreach import lower_foreach
 from pigout.plan.keyed import KeyedInput, lower_group, lower_join
 from pigout.plan.nested import bind_block, nested_schemas
 from pigout.plan.nodes import Node, Origin
-from pigout.plan.ordering import sort_keys
+from pigout.plan.ordering import sort_keys, sorted_rows
 from pigout.plan.printing import Printed, printed
 from pigout.plan.rank import lower_rank
 from pigout.plan.rows import Relation
@@ -115,7 +115,7 @@ class Relations:
             case syntax.Order(_, source, _, parallel):
                 relation = self._input(source, origin)
                 sort = Sort(*sort_keys(operator, relation.row))
-                return Node(sort, (relation.node,), origin, parallel), relation.schema
+                return Node(sort, (sorted_rows(operator, relation),), origin, parallel), relation.schema
             case syntax.Union(_, sources):
                 return lower_union(operator, [self._input(each, origin) for each in sources], origin)
             case syntax.Group(_, inputs):
@@ -158,4 +158,5 @@ class Relations:
         relation = self._bound(assertion.input, None, Origin("ASSERT", assertion.span))
         name = assertion.input.text if isinstance(assertion.input, syntax.Name) else "@"
         node = lower_assert(assertion, relation.node, self._scope(relation), Origin(name, assertion.span))
-        self._assign(relation.alias if name == "@" else name, replace(relation, node=node))
+        alias = relation.alias if name == "@" else name
+        self._assign(alias, Relation(node, relation.schema, alias))

@@ -1,6 +1,6 @@
 """Relations and rows, whose fields have the names that the plan's nodes do without."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +11,18 @@ from pigout.plan.nodes import Node
 from pigout.plan.schemas import fields_phrase
 from pigout.source import SourceError
 from pigout_streaming.builtins.contract import Value
-from pigout_streaming.model.expressions import Column, Expr, GetField, Item, MakeTuple, Splice, Tail, bag_type, columns
+from pigout_streaming.model.expressions import (
+    Column,
+    Expr,
+    GetField,
+    Item,
+    MakeTuple,
+    Padded,
+    Splice,
+    Tail,
+    bag_type,
+    columns,
+)
 from pigout_streaming.model.types import OPEN_TUPLE, BagType, Field, Scalar, TupleType
 
 _WIDEST_RANGE = 10_000
@@ -117,6 +128,17 @@ class Relation:
     def row(self) -> Row:
         whole = Column(0, OPEN_TUPLE) if self.schema.fields is None else MakeTuple(columns(self.node.types))
         return Row(f"`{self.alias}`" if self.alias else "the input", whole, self.schema, Lineage(self.node))
+
+    def shuffled_by(self, keys: Iterable[Expr]) -> Node:
+        """Pig takes a key's field out of a row and puts it back after the shuffle, so a short row gains a null."""
+        plain = (key.index for key in keys if isinstance(key, GetField) and key.owner == self.row.whole)
+        width = max(plain, default=0) + 1
+        return self.node.project([Padded(self.row.whole, width)]) if width > 1 else self.node
+
+
+def merged_name(one: str | None, other: str | None) -> str | None:
+    """The first name, unless there is none or it only adds a `::` prefix to the second."""
+    return other if not one or (other and one.endswith(f"::{other}")) else one
 
 
 def tuple_value(items: Sequence[Value | Spread]) -> Value:

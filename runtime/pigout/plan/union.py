@@ -6,7 +6,7 @@ from pigout.latin import syntax
 from pigout.plan.casts import common_type, converted
 from pigout.plan.describe import type_phrase
 from pigout.plan.nodes import Node, Origin
-from pigout.plan.rows import Relation
+from pigout.plan.rows import Relation, merged_name
 from pigout.source import SourceError, Span
 from pigout_streaming.model.expressions import Splice, columns, null
 from pigout_streaming.model.operators import Union
@@ -77,11 +77,7 @@ def _place(wanted: Field, fields: _Fields, span: Span) -> int | None:
 
 
 def _merged(one: Field, other: Field) -> Field:
-    return Field(_merged_name(one.name, other.name), _merged_type(one.type, other.type))
-
-
-def _merged_name(one: str | None, other: str | None) -> str | None:
-    return other if not one or (other and one.endswith(f"::{other}")) else one
+    return Field(merged_name(one.name, other.name), _merged_type(one.type, other.type))
 
 
 def _merged_type(one: Type, other: Type) -> Type:
@@ -90,8 +86,9 @@ def _merged_type(one: Type, other: Type) -> Type:
         case TupleType(), TupleType():
             return _merged_tuple(one, other)
         case BagType(), BagType():
-            item = _merged_tuple(one.item, other.item)
-            return BagType(item, _merged_name(one.item_name, other.item_name) if alike(one, other) else None)
+            clash = not alike(one, other) and OPEN_TUPLE not in (one.item, other.item)
+            name = None if clash else merged_name(one.item_name, other.item_name)
+            return BagType(_merged_tuple(one.item, other.item), name)
         case MapType(), MapType():
             return one if alike(one, other) else MapType(Scalar.BYTEARRAY)
     # Types that do not meet give a bytearray, which a later input may yet give a type.
