@@ -31,6 +31,21 @@ def test_an_error_shows_the_place_and_the_fix(error_of):
         ("c = FILTER a BY i == '1';", "i == '1'", "cannot compare an int and a chararray"),
         ("c = FILTER a BY i;", "i", "expected a condition"),
         ("c = LIMIT a -1;", "-1", "not negative"),
+        ("c = LIMIT a i;", "i", "LIMIT cannot depend on its own input"),
+        ("c = LIMIT a 2.5;", "2.5", "an int or a long"),
+        ("c = SAMPLE a 'half';", "'half'", "a share from 0 to 1"),
+        ("c = FOREACH n GENERATE a.(i, s);", "a.(i, s)", "one field at a time"),
+        ("c = FOREACH n GENERATE a.z;", "z", "`a` has no field `z`"),
+        ("c = FOREACH a { d = FILTER b BY n > i; GENERATE d; }", "i", "sees only the fields of `b`"),
+        ("c = FOREACH a { d = zzz + 1; GENERATE d; }", "zzz", "`a` has no field `zzz`"),
+        ("c = FOREACH a { d = CROSS b, b; GENERATE d; }", "b", "two fields named `b::k`"),
+        ("c = FOREACH a { d = DISTINCT b; GENERATE d; } DUMP c::d;", "c::d", "only DESCRIBE"),
+        ("c = CUBE a BY CUBE(i, s), ROLLUP($0);", "$0", "a dimension already"),
+        ("c = CUBE a BY CUBE(b);", "b", "a bag cannot be a dimension"),
+        ("c = CUBE n BY CUBE(*);", "*", "list the dimensions by position"),
+        ("c = UNION ONSCHEMA a, n;", "n", "`n` has no schema"),
+        ("c = JOIN a BY i FULL, (FILTER a BY i > 0) BY i USING 'bloom';", "'bloom'", "cannot be FULL"),
+        ("c = GROUP a BY i + 1 USING 'collected';", "'collected'", "plain fields"),
         ("c = GROUP a BY ALL;", "ALL", "ALL takes no BY"),
         ("c = FOREACH a GENERATE i; d = JOIN a BY i, c BY i; e = ORDER d BY i;", "i", "write `a::i` or `c::i`"),
         ("c = FOREACH a GENERATE i; d = JOIN a BY s, c BY $0;", "$0", "cast one to the other's type"),
@@ -52,28 +67,20 @@ def test_mistakes(error_of, script, underlined, words):
 @pytest.mark.parametrize(
     ("script", "feature"),
     [
-        ("REGISTER /opt/udfs.jar;", "REGISTER"),
-        ("IMPORT 'macros.pig';", "IMPORT"),
-        ("DEFINE top(rows) RETURNS out { $out = LIMIT $rows 1; };", "defining a macro"),
-        ("c = top(a);", "calling the macro `top`"),
-        ("c, d = halves(a);", "calling a macro with several results"),
-        ("DUMP a\nEXPLAIN a;", "EXPLAIN"),
         ("ILLUSTRATE a;", "ILLUSTRATE"),
-        ("exec;", "EXEC"),
-        ("rmf /tmp/out", "the file command `rmf`"),
-        ("fs -ls", "the file command `fs`"),
         ("c = LOADX 'x';", "LOADX"),
         ("STOREX a INTO 'x';", "STOREX"),
         ("c = GDJOIN a BY i, n BY $0;", "GDJOIN"),
+        ("c = ORDER a BY i USING com.acme.Compare;", "ORDER"),
+        ("c = MAPREDUCE 'x.jar' STORE a INTO 'in' LOAD 'out';", "MAPREDUCE"),
         ("c = FOREACH a GENERATE com.acme.Clean(s);", "the Java function `com.acme.Clean`"),
-        ("c = LOAD 'x' USING TextLoader();", "the format `TextLoader`"),
-        ("c = LOAD 'x' USING PigStorage(',', '-tagFile');", "the PigStorage option `-tagFile`"),
-        ("c = LOAD 'x' USING PigStorage('||');", "a separator other than one ASCII character"),
-        ("c = GROUP a BY i PARTITION BY com.acme.P;", "PARTITION BY"),
+        ("c = GROUP a BY i PARTITION BY com.acme.P;", "the Java partitioner `com.acme.P`"),
     ],
 )
-def test_what_is_not_built_is_refused_by_name(error_of, script, feature):
-    assert error_of(script).message.partition(";")[0] == f"{feature} is not supported yet"
+def test_what_cannot_be_run_is_refused_by_name(error_of, script, feature):
+    named, refusal, _ = error_of(script).message.partition(" is not supported")
+    assert refusal
+    assert feature in named
 
 
 def test_aliases_that_double_at_each_step_are_an_error(error_of):
