@@ -134,7 +134,7 @@ def test_dates(text, spelling, expected):
         ("USING PigStorage(',') AS (a:int, b)", '0,x\n1,"a,b"\n', "load it with CSVExcelStorage", (1, 2)),
         ("USING PigStorage(',')", '"1","a"\n', "load it with CSVExcelStorage", (1, 1)),
         ("AS (a, b, c)", "1\t2\t3\n4\t5\n6\t7\t8\n", "fewer than the 3 fields", (1, 2)),
-        ("AS (a, b)", "1\t2\n4\t5\t6\n6\t7\n8\t9\t\n", "more than the 2 fields", (1, 2)),
+        ("AS (a, b)", "1\t2\n4\t5\t6\n6\t7\n6\t7\n8\t9\t\n", "more than the 2 fields", (1, 2)),
         ("AS (n:int)", "1\nx\n99999999999\n 4\n1.2.3\n", "`n` that is not an int was read as null", (3, 2)),
         ("AS (n:int)", "1\n2.0\n2.5\n", "lost its fraction", (1, 3)),
         ("AS (n:double)", "1\n$2.50\n3 kg\n", "a unit or a word", (2, 2)),

@@ -10,6 +10,7 @@ from pigout.federation.location import Location
 from pigout.latin import parse, syntax
 from pigout.plan import binary_formats
 from pigout.plan.binary_formats import binary_loader, binary_storer
+from pigout.plan.binary_layouts import shared_layout
 from pigout.plan.casts import converted
 from pigout.plan.definitions import Definitions
 from pigout.plan.environment import Environment
@@ -19,6 +20,7 @@ from pigout.plan.schemas import declared_tuple, fields_phrase
 from pigout.plan.text_formats import LOADERS, STORERS, short_name, text_loader, text_storer
 from pigout.plan.text_schemas import completed, stored_types
 from pigout.source import Source, SourceError, Span
+from pigout_streaming.model.binary_formats import BinaryFormat
 from pigout_streaming.model.expressions import columns
 from pigout_streaming.model.formats import Layout
 from pigout_streaming.model.operators import Union
@@ -40,14 +42,18 @@ def lower_load(load: syntax.Load, definitions: Definitions, origin: Origin) -> t
         # As in Pig, one stored schema serves for all the files.
         stored = next((layout.schema for layout in layouts if layout.schema), None)
         layouts = [completed(replace(layout, schema=stored), declared, function.span) for layout in layouts]
-    found = next((layout.schema for layout in layouts if layout.schema), None)
-    schema = _relation_schema(load.schema, found, isinstance(layouts[0].format, TextFormat))
+    if isinstance(layouts[0].format, BinaryFormat):
+        # Fields are matched by name across the sites, so all are read by one layout, in which AS has had its say.
+        layouts = [shared_layout(load, dict(zip(by_site, layouts, strict=True)))] * len(layouts)
+        schema = layouts[0].schema or OPEN_TUPLE
+    else:
+        schema = _relation_schema(load.schema, layouts[0].schema, isinstance(layouts[0].format, TextFormat))
     fields = schema.fields or ()
     positions = tuple(range(len(fields))) or None
     names = tuple(field.name for field in fields)
     loads = []
     for (site, paths), layout in zip(by_site.items(), layouts, strict=True):
-        read = _as_read(schema, found) if isinstance(layout.format, TextFormat) else schema
+        read = _as_read(schema, layout.schema) if isinstance(layout.format, TextFormat) else schema
         node = Node(
             Load(site, tuple(paths), layout.format, positions, names, load.paths.span, layout.gives, read), (), origin
         )
@@ -136,8 +142,9 @@ def _resolved(function: syntax.Function | None, setting: str, span: Span, defini
 def _default(setting: str, value: str | None, span: Span) -> syntax.Function:
     if value is None:
         return syntax.Function(span, syntax.Name(span, "PigStorage"), ())
+    written = value.replace("\\'", "'")  # SET keeps backslashes.
     try:
-        match parse(Source(setting, f"a = LOAD 'a' USING {value};"), {}):
+        match parse(Source(setting, f"a = LOAD 'a' USING {written};"), {}):
             case (syntax.Assign(value=syntax.Load(function=syntax.Function(_, name, settings))),):
                 texts = tuple(syntax.Text(span, each.value) for each in settings)
                 return syntax.Function(span, syntax.Name(span, name.text), texts)

@@ -63,13 +63,17 @@ def read_columns(
     """Of lines that match the pattern of the fields. None if DuckDB objects, as it does to a repeated key."""
     members = [_members(fields, samples, by_name)[at] for at in wanted]
     structure = json.dumps({key: shape.structure for key, shape in members})
-    try:
-        with _connection().cursor() as cursor:
-            cursor.register("lines", pa.table({"line": lines.view(pa.string())}))
-            found: pa.Table = cursor.execute("SELECT from_json(line, ?) FROM lines", [structure]).to_arrow_table()
-            columns = found.column(0).combine_chunks().flatten()
-    except duckdb.Error:
-        return None
+    with _connection().cursor() as cursor:
+        cursor.register("lines", pa.table({"line": lines.view(pa.string())}))
+        # The strict function objects to a missing key too; the other makes null of a map with a repeated one.
+        for function in ("from_json_strict", "from_json"):
+            try:
+                found = cursor.sql(f"SELECT {function}(line, ?) FROM lines", params=[structure]).to_arrow_table()
+                break
+            except duckdb.Error as error:
+                if function == "from_json" or "does not have key" not in str(error):
+                    return None
+    columns = found.column(0).combine_chunks().flatten()
     return [shape.conform(column) for (_, shape), column in zip(members, columns, strict=True)]
 
 
