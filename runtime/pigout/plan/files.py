@@ -125,6 +125,8 @@ def lower_store(store: syntax.Store, relation: Relation, definitions: Definition
     )
     if file_format is None:
         raise _unknown(function, "storer", STORERS, definitions)
+    if relation.as_text and isinstance(file_format, PigStorage) and not file_format.stored_schema:
+        relation = relation.as_text
     node = relation.node
     if isinstance(file_format, TextFormat) and (types := stored_types(file_format, relation.schema, function.span)):
         node = node.project(converted(*pair) for pair in zip(columns(node.types), types, strict=True))

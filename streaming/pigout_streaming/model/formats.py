@@ -9,7 +9,7 @@ from pigout_streaming.model.text_formats import Csv, Json, MultiStorage, PigDump
 from pigout_streaming.model.types import TupleType, Type
 from pigout_streaming.model.user_code import UserFormat
 
-__all__ = ["Format", "Layout", "PigStorage", "is_cut", "overwrites", "stores_schema", "takes_text"]
+__all__ = ["Format", "Layout", "PigStorage", "is_cut", "overwrites", "reads_schema", "stores_schema", "takes_text"]
 
 Format: TypeAlias = TextFormat | BinaryFormat | UserFormat
 
@@ -29,6 +29,14 @@ def stores_schema(file_format: Format) -> bool:
     return isinstance(file_format, Json) or (
         isinstance(file_format, PigStorage) and file_format.stored_schema == "required"
     )
+
+
+def reads_schema(file_format: Format) -> bool:
+    """Whether a LOAD looks for such a schema."""
+    match file_format:
+        case PigStorage(stored_schema=None | "required") | Csv(is_csv_loader=False) | Json(schema=None):
+            return True
+    return False
 
 
 def is_cut(file_format: Format) -> bool:

@@ -7,8 +7,8 @@ from pigout_streaming.files.interface import Entry, FileSystem
 from pigout_streaming.formats.compression import UNREADABLE
 from pigout_streaming.formats.contract import BadFile
 from pigout_streaming.formats.text.stored_schema import SCHEMA_FILE, parse_schema
-from pigout_streaming.model.formats import Layout
-from pigout_streaming.model.text_formats import Csv, Json, PigStorage, TextFormat
+from pigout_streaming.model.formats import Layout, reads_schema
+from pigout_streaming.model.text_formats import Json, PigStorage, TextFormat
 
 
 def discover(files: FileSystem, entries: Sequence[Entry], file_format: TextFormat, folders: Sequence[str]) -> Layout:
@@ -17,15 +17,15 @@ def discover(files: FileSystem, entries: Sequence[Entry], file_format: TextForma
         if entry.name.lower().endswith(UNREADABLE):
             suffix = posixpath.splitext(entry.name)[1]
             raise BadFile(f"`{entry.path}`: {suffix} compression is not supported; unpack it, or use gzip or zstd")
+    if not reads_schema(file_format):
+        return Layout(file_format)
     match file_format:
         case PigStorage(stored_schema="required"):
             remedy = "remove `-schema`, and declare the fields with AS"
-        case Json(schema=None, fallback=None):
+        case Json(fallback=None):
             remedy = "give JsonLoader the fields, as in `JsonLoader('id:int, name:chararray')`"
-        case PigStorage(stored_schema=None) | Csv(is_csv_loader=False) | Json(schema=None):
-            remedy = ""
         case _:
-            return Layout(file_format)
+            remedy = ""
     for path in (posixpath.join(folder, SCHEMA_FILE) for folder in folders):
         if files.status(path):
             with files.open(path) as file:

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from pigout_streaming.formats.contract import BadFile
 from pigout_streaming.formats.text.findings import Findings
-from pigout_streaming.formats.text.grid import Chunk, Grid, Positions, matching
+from pigout_streaming.formats.text.grid import Chunk, Grid, Positions, mask_of, matching
 from pigout_streaming.formats.text.json_records import DECODER, ByName, ByPosition, keys_fit, tree_of
 from pigout_streaming.formats.text.json_shapes import read_columns, shape_of
 from pigout_streaming.formats.text.row_checks import EMPTY_ROW, empty_rows
@@ -33,8 +33,8 @@ _OTHER_KEYS = (
     "so values were misplaced or lost; add the option `-byName`"
 )
 _MISFIT = "a JSON value does not have its declared type, so it and the fields after it may be null"
-_MISFIT_BY_NAME = "a JSON value that does not fit its declared type was read as null"
-_KEPT_AS_TEXT = (Scalar.DATETIME, Scalar.BIGINTEGER, Scalar.BIGDECIMAL)
+_READ_AS_NULL = "a JSON value that does not fit its declared type was read as null"
+_BIG_NUMBERS = {Scalar.BIGINTEGER: r"-?\d+", Scalar.BIGDECIMAL: r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,9})?"}
 
 
 def read_json(
@@ -59,9 +59,13 @@ def read_json(
             lines = pa.array([decode(line).encode() for line in lines.to_pylist()])
         columns = _columns(lines, given, wanted, dialect.by_name, findings)
         for index, field in enumerate(declared.fields[at] for at in wanted):
-            if field.type in _KEPT_AS_TEXT:
+            if field.type is Scalar.DATETIME:
                 values = respelled(columns[index], field.type, dialect, empty_is_null=False)
                 columns[index] = checked(values, field, dialect, findings)
+            elif isinstance(field.type, Scalar) and field.type in _BIG_NUMBERS:
+                fits = matching(values := columns[index], _BIG_NUMBERS[field.type])
+                findings.of_values(_READ_AS_NULL, np.flatnonzero(~fits & mask_of(values.is_valid())))
+                columns[index] = values.take(pa.array(np.arange(len(fits)), mask=~fits))
         yield columns, empty[: len(empty) * dialect.skip_empty]
 
 
@@ -103,7 +107,7 @@ def _row(line: str, given: TupleType, by_name: bool) -> tuple[Sequence[Any], str
         if tree is None:
             return [None] * len(fields), _NO_OBJECT
         named = ByName()
-        return named.value(tree, given), None if named.fits else _MISFIT_BY_NAME
+        return named.value(tree, given), None if named.fits else _READ_AS_NULL
     placed = ByPosition(line)
     row = placed.row(fields)
     if tree is None:

@@ -65,10 +65,11 @@ class MultiWriter:
         self._held_bytes += lines.nbytes
 
     def _split(self, columns: list[pa.Array]) -> tuple[list[pa.Array], list[pa.Array]]:
-        """The key fields, and those to write."""
-        keys = self._multi.keys
-        kept = [column for at, column in enumerate(columns) if not (self._multi.drops_keys and at in keys)]
-        return [columns[at] for at in keys], kept or [pa.nulls(len(columns[0]), pa.binary())]
+        """The key fields, and those to write. Where Pig drops the last field, it keeps the separator before it."""
+        dropped = self._multi.keys if self._multi.drops_keys else ()
+        kept = [column for at, column in enumerate(columns) if at not in dropped]
+        kept += [pa.nulls(len(columns[0]), pa.binary())] * (len(columns) - 1 in dropped)
+        return [columns[at] for at in self._multi.keys], kept
 
     def _split_open(self, rows: pa.Array) -> tuple[list[pa.Array], list[pa.Array]]:
         widths = pc.list_value_length(rows).fill_null(0).to_numpy()
@@ -78,9 +79,11 @@ class MultiWriter:
         keys = [values.take(starts + at) for at in self._multi.keys]
         if not self._multi.drops_keys:
             return keys, [rows]
-        dropped = np.concatenate([starts + at for at in set(self._multi.keys)])
-        offsets = np.concatenate([[0], np.cumsum(widths - len(set(self._multi.keys)))])
-        return keys, [pa.LargeListArray.from_arrays(offsets, values.take(np.delete(np.arange(len(values)), dropped)))]
+        is_key, is_last = np.zeros((2, len(values)), bool)
+        is_key[np.concatenate([starts + at for at in self._multi.keys])] = is_last[starts + widths - 1] = True
+        kept = np.flatnonzero(~is_key | is_last)
+        offsets = np.concatenate([[0], np.flatnonzero(is_last[kept]) + 1])
+        return keys, [pa.LargeListArray.from_arrays(offsets, values.take(pa.array(kept, mask=is_key[kept])))]
 
     def _path(self, names: tuple[str, ...]) -> str:
         """Pig's, such as `key.gz/key-0,003.gz`. A reducer's number is told from a mapper's when it is committed."""

@@ -29,8 +29,6 @@ _ORDINARY = {
     Scalar.LONG: r" *-?(\d{1,18}|[1-8]\d{18})(\.0*)? *",
     Scalar.FLOAT: f" *{_DECIMAL} *",
     Scalar.DOUBLE: f" *{_DECIMAL} *",
-    Scalar.BIGINTEGER: r"-?\d+",
-    Scalar.BIGDECIMAL: _DECIMAL,
     Scalar.DATETIME: rf"{_DAY}([T ]([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{{1,9}})?)?(Z|[-+][01]\d:[0-5]\d)?)?",
 }
 _NEVER_NUMBERS = {
@@ -69,7 +67,10 @@ def check_text(values: pa.Array, rows: "Positions | None", dialect: Dialect, fin
 
 
 def checked(values: pa.Array, field: Field, dialect: Dialect, findings: Findings) -> pa.Array:
-    """Makes null whatever the cast to the field's type would, which then has nothing more to report."""
+    """Makes null whatever the cast to the field's type would, which then has nothing more to report.
+
+    Big numbers are left alone, since for them Pig's cast fails rather than gives null.
+    """
     type_ = field.type
     if not isinstance(type_, Scalar) or type_ not in _ORDINARY:
         check_text(values, None, dialect, findings)
@@ -83,7 +84,7 @@ def checked(values: pa.Array, field: Field, dialect: Dialect, findings: Findings
     subject = f"a value of `{field.name}`" if field.name else "a value"
     nulled = f"{subject} that is not {'an' if type_ is Scalar.INT else 'a'} {type_} was read as null"
     is_null = np.zeros(len(values), bool)
-    for pattern, cause in _NEVER_NUMBERS.items() if type_ not in (Scalar.BOOLEAN, Scalar.DATETIME) else ():
+    for pattern, cause in _NEVER_NUMBERS.items() if type_ in _ARROW_TYPES else ():
         if len(rows) and (found := matching(values.take(rows), pattern)).any():
             findings.of_values(f"{nulled}: it {cause}", rows[found])
             is_null[rows[found]], rows = True, rows[~found]
