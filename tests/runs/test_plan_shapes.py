@@ -47,6 +47,15 @@ def test_splitting_and_uniting_again_and_again(sites, paths):
     assert Counter(sites.lines("a/out")) == {str(k if k % 2 else k + 50): 2 for k in range(10)}
 
 
+def test_one_field_of_a_tuple_that_a_loader_gives_whole(sites):
+    sites.write("a/in", "2\t(b,20)\tx\n1\t(a,10)\ty\n")
+    sites.submit("STORE (LOAD 'in' AS (k:int, t:(s:chararray, n:long), z:chararray)) INTO 'orc' USING OrcStorage();")
+    sites.submit("""x = LOAD 'orc' USING OrcStorage();
+    STORE (FOREACH (ORDER x BY k) GENERATE t.n + 1) INTO 'out';""")
+    sites.submit("STORE (FOREACH (GROUP (LOAD 'orc' USING OrcStorage()) ALL) GENERATE COUNT_STAR($1)) INTO 'count';")
+    assert (sites.lines("a/out"), sites.lines("a/count")) == (["11", "21"], ["2"])
+
+
 def test_a_working_folder_named_like_a_pattern(run, tmp_path):
     (folder := tmp_path / "draft [v2]").mkdir()
     (folder / "in.txt").write_text("1\n")

@@ -58,7 +58,9 @@ def _mentioned(words: Sequence[str]) -> Iterator[tuple[str, Path]]:
     """
     for before, word in zip(["", *words], words, strict=False):
         name = posixpath.normpath(re.sub(r"^(<|--?[\w-]+=)", "", _unquoted(word)))
-        if not before.endswith(">") and _is_inside(name) and os.path.isfile(name):
+        is_file = _is_inside(name) and os.path.isfile(name) and os.access(name, os.R_OK)
+        # A word may name a large input by chance, which is no reason to refuse the script.
+        if is_file and not before.endswith(">") and os.path.getsize(name) <= _MOST_BYTES:
             yield name, Path(name)
     program = _unquoted(words[0])
     if "/" not in program and (found := shutil.which(program)) and not found.startswith(_EVERY_NODE_HAS):
