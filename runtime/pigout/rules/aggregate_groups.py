@@ -28,7 +28,7 @@ from pigout_streaming.model.expressions import (
 from pigout_streaming.model.keys import null_key_owner
 from pigout_streaming.model.operators import Aggregate, Filter, Group, Join, Project, Union
 from pigout_streaming.model.traversal import columns_read, map_children, with_item
-from pigout_streaming.model.types import SPELLED_MANY_WAYS, Scalar, holds
+from pigout_streaming.model.types import OPEN_TUPLE, SPELLED_MANY_WAYS, Scalar, holds
 from pigout_streaming.model.user_code import UserFolding
 
 
@@ -49,7 +49,8 @@ def aggregate_groups(node: Node, shared: Collection[Node]) -> Node | None:
     conditions = [each.op.condition for each in between if isinstance(each.op, Filter)]
     if not isinstance(source.op, Group) or evaluated_once(*conditions):
         return None
-    if source.partitioner and len(source.inputs) > 1:  # It would be handed the part of the key that tells nulls apart.
+    # A further key part tells the inputs' nulls apart. A partitioner must not see it, and an open tuple has none.
+    if source.inputs[1:] and (source.partitioner or source.op.keys[0].type == OPEN_TUPLE):
         return None
     aggregation = _Aggregation(source, source.op)
     try:

@@ -14,6 +14,7 @@ from pigout_streaming.model.expressions import (
     Item,
     Literal,
     MakeTuple,
+    Padded,
     Splice,
     UserCall,
     null,
@@ -25,7 +26,7 @@ from pigout_streaming.model.types import Scalar, Type, alike
 
 def cheap(expression: Expr) -> bool:
     """Whether it only rearranges values, so that repeating it costs nothing worth avoiding."""
-    rearranges = isinstance(expression, Column | Item | Literal | GetField | MakeTuple | BagMap)
+    rearranges = isinstance(expression, Column | Item | Literal | GetField | MakeTuple | Padded | BagMap)
     return rearranges and all(map(cheap, children(expression)))
 
 
@@ -59,6 +60,8 @@ def simplified(expression: Expr) -> Expr:
             return values[index]
         case GetField(Splice((MakeTuple(values),)), index):
             return simplified(Cast(values[index], Scalar.BYTEARRAY)) if index < len(values) else null(Scalar.BYTEARRAY)
+        case GetField(Padded(owner), index):
+            return simplified(GetField(owner, index))
         case GetField(Literal(None)) | Cast(Literal(None)):
             return null(expression.type)
         case Cast(value, type_) if alike(value.type, type_):

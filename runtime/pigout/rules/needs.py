@@ -20,6 +20,7 @@ from pigout_streaming.model.expressions import (
     Lookup,
     MakeBag,
     MakeTuple,
+    Padded,
 )
 from pigout_streaming.model.operators import Aggregate, Filter, Group, Join, Limit, Project, Sort, Stream, Union, Unnest
 from pigout_streaming.model.traversal import children
@@ -100,6 +101,8 @@ def _reads(expression: Expr, need: Need) -> Parts:
             return {_ITEM: need}
         case GetField(owner, index):
             return _reads(owner, {index: need})
+        case Padded(owner):
+            return _reads(owner, need)
         case Lookup(owner, key):
             return _reads(owner, {key: need})
         case MakeTuple(values) if need is not None:

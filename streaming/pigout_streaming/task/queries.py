@@ -22,7 +22,7 @@ from pigout_streaming.model.operators import (
     Unnest,
 )
 from pigout_streaming.model.traversal import descendants
-from pigout_streaming.model.types import Scalar, Type
+from pigout_streaming.model.types import OPEN_TUPLE, Scalar, Type
 from pigout_streaming.sql.compiler import Compiler
 from pigout_streaming.sql.keys import key_terms, value_terms
 from pigout_streaming.sql.types import sql_type
@@ -116,6 +116,11 @@ def _group_key(name: str, terms: Sequence[str]) -> str:
     return name if name in terms else f"first({name})"
 
 
+def _has_null(open_tuple: str) -> str:
+    """`key_parts` cannot list the fields of such a key."""
+    return f"(list_count({open_tuple}) < len({open_tuple}))"
+
+
 def _product(join: Join, left: Table, right: Table) -> str:
     """DuckDB holds one side and streams the other past it, so beside a single row the order of the rest is kept."""
     values = [
@@ -133,6 +138,8 @@ def _join(join: Join, left: Table, right: Table, compiler: Compiler) -> str:
         terms.append(terms_of([part.type for part in parts], len(table.types), f"{alias}."))
         values += [f"{alias}.{name}" for name in column_names(len(table.types))]
     condition = " AND ".join(f"({one}) = ({other})" for one, other in zip(*terms, strict=True))
+    if [key.type for key in join.left_keys] == [OPEN_TUPLE]:
+        condition += f" AND NOT {_has_null(f'l.c{len(left.types)}')}"
     order = ""
     if join.hint == "replicated":  # Pig streams the left side, so a sorted one stays sorted.
         sides[0], order = f"(SELECT *, row_number() OVER () AS place FROM {sides[0]}) AS l", " ORDER BY l.place"
@@ -172,4 +179,6 @@ def _group(group: Group, inputs: Sequence[Table], compiler: Compiler) -> str:
         for index, item in enumerate(group.items)
     ]
     selected = _named([_group_key("c0", terms), *bags])
+    if inputs[1:] and group.keys[0].type == OPEN_TUPLE:
+        terms = [*terms, f"CASE WHEN {_has_null('c0')} THEN c2 END"]
     return f"SELECT {selected} FROM ({' UNION ALL '.join(stacked)}) GROUP BY {', '.join(terms)}, c1"
