@@ -74,7 +74,7 @@ def test_a_failed_submit_points_to_logs_that_give_site_file_and_cause(sites, com
     logs = command(*pointer.split())
     assert logs.status == 0
     failure = logs.out.partition("Stage s1 at b: failed\n")[2]
-    assert all(words in failure for words in ("Cause:", r"/in/cut\x1b]0;title\x07\x9b2J\u202e.gz", "Truncated", "Log:"))
+    assert all(words in failure for words in ("Cause:", r"/in/cut\x1b]0;title\x07\x9b2J\u202e.gz", "truncated", "Log:"))
     for text in (submitted.err, logs.out, command("status", "last").out, command("status", "last", "--json").out):
         assert not set(text) & set("\x1b\x07\x9b\u202e")
 

@@ -40,7 +40,7 @@ def views(sites):
         (LOAD + STORE + "exec;\n" + STORE, "4:18", "line 2 has made `/out` by now"),
         (LOAD + "mkdir out/inner\n" + STORE, "3:18", "line 2 has made `/out` by now"),
         (LOAD + "rmf taken/part-0\nSTORE views INTO 'taken';", "3:18", "already exists"),
-        (LOAD + "rmf taken\nSTORE views INTO 'hdfs://b/views';", "3:18", "already exists"),
+        (LOAD + "rmf other\nSTORE views INTO 'taken';", "3:18", "already exists"),
         ("rmf taken\ncp absent here", "2:4", "there is no `/absent`"),
         ("rmf taken\ncat taken/part-0", "2:5", "is gone by now"),
         ("rmf taken\ncd absent", "2:4", "there is no `/absent`"),
@@ -109,14 +109,11 @@ def test_a_site_whose_root_is_missing_cannot_be_reached(sites):
     assert not (sites.folder / "c").exists()
 
 
-@pytest.mark.parametrize(
-    ("name", "words"), [("x.snappy", ".snappy compression"), (".pig_schema", "reading a stored schema")]
-)
-def test_files_that_would_be_misread_are_refused(sites, name, words):
-    sites.write(f"b/views/{name}", "x")
+def test_files_that_would_be_misread_are_refused(sites):
+    sites.write("b/views/x.lzo", "x")
     finished = sites.command("submit", LOAD + STORE)
     assert finished.status == 2
-    assert words in finished.err
+    assert ".lzo compression is not supported" in finished.err
 
 
 @pytest.mark.parametrize(
@@ -148,6 +145,6 @@ def test_a_failed_task_names_its_site_file_and_cause_and_no_output_changes(sites
 
     assert finished.status == 1
     message = finished.err.splitlines()[-1]
-    assert all(words in message for words in ("site `b`", "/views/part-1.gz", "Truncated")), message
+    assert all(words in message for words in ("site `b`", "/views/part-1.gz", "truncated")), message
     assert sites.everything() == before
     assert '"state": "failed"' in (sites.folder / "report.json").read_text()

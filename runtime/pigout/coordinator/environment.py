@@ -103,8 +103,9 @@ class SiteEnvironment:
 
     def _problem(self, site: str, paths: Sequence[str], file_format: Format | None = None) -> str | None:
         for each in self._questions:
-            is_asked = (each.site, each.peek.paths) == (site, tuple(paths)) and file_format in (None, each.peek.format)
-            if is_asked and isinstance(each.answer, str):
+            # A bound format may have gained what was found at other sites.
+            is_alike = file_format is None or type(file_format) is type(each.peek.format)
+            if (each.site, each.peek.paths) == (site, tuple(paths)) and is_alike and isinstance(each.answer, str):
                 return each.answer
         return None
 

@@ -15,8 +15,8 @@ from pigout.script.changes import Change, Changes
 from pigout.script.lineage import without_readers
 from pigout.script.sequence import Batch
 from pigout.source import SourceError
-from pigout_streaming.model.binary_formats import BinaryFormat, BinStorage
-from pigout_streaming.model.formats import Format, Layout
+from pigout_streaming.model.binary_formats import BinaryFormat
+from pigout_streaming.model.formats import Format, Layout, reads_schema, stores_schema
 
 
 class ForeseenBatch:
@@ -47,23 +47,16 @@ class ForeseenBatch:
         if not fates:
             return None
         store = fates[0].store
-        if store and _keeps_schema(store.format) and store.schema.fields:
-            return Layout(file_format, store.schema, tuple(field.type for field in store.schema.fields))
+        if store and isinstance(file_format, BinaryFormat):
+            from pigout.plan.binary_layouts import foretold_layout
+
+            return foretold_layout(store.format, store.schema, file_format)
+        if store and stores_schema(store.format) and reads_schema(file_format) and store.schema.fields:
+            return Layout(file_format, store.schema)
         return Layout(file_format)
 
     def _is_doubtful(self, load: syntax.Load) -> bool:
         if not self.changes.made or (load.schema and all(field.type for field in load.schema.fields)):
             return False
         fates = filter(None, map(self.changes.fate, input_locations(load.paths, self._federation)))
-        return any(fate.store is None or _may_alter_schema(fate.store) for fate in fates)
-
-
-def _keeps_schema(file_format: Format) -> bool:
-    return isinstance(file_format, BinaryFormat) and not isinstance(file_format, BinStorage)
-
-
-def _may_alter_schema(store: Store) -> bool:
-    """Each format has its own way with `::`, with fields that have no name, and with the insides of bags."""
-    fields = store.schema.fields or ()
-    is_plain = fields and all(each.name and "::" not in each.name and isinstance(each.type, str) for each in fields)
-    return _keeps_schema(store.format) and not is_plain
+        return any(fate.store is None for fate in fates)

@@ -51,6 +51,7 @@ class Foreseen:
 
 def plan_run(submission: Submission, federation: Federation, agents: Agents, needs_files: bool = True) -> "Planner":
     """Checks the whole script, and changes nothing."""
+    list(rewrites((), submission.rules_off))  # A misspelt rule is an error even if there is nothing to plan.
     sites = SiteEnvironment(federation, agents, {})
     properties = script_properties(submission.settings)
     tree = parse(submission.script, submission.parameters, properties, lambda uri: sites.read(sites.locate(uri)))

@@ -17,6 +17,7 @@ from pigout.plan.nodes import Dump, Load, Node, Store, walk
 from pigout.script.changes import Changes
 from pigout.script.overlaps import overlap
 from pigout.source import SourceError, Span
+from pigout_streaming.model.formats import overwrites
 from pigout_streaming.model.stage import UserFiles
 
 _UNSEEN = InputProfile(1, 1_000_000, 10_000, (10.0,) * 10)
@@ -77,13 +78,13 @@ class Surveyor:
 
     def _is_unforeseen(self, store: Store) -> bool:
         fate = self.changes.fate(store.location, is_glob=False)
-        if fate and fate.state == "there" and not (self._replaces(store) and not fate.store):
+        if fate and fate.state == "there" and not (overwrites(store.format) or (self.overwrite and not fate.store)):
             message = f"{_line(fate.span, store.span)} has made `{store.location.path}` by now; `rmf` it first"
             raise SourceError(message, store.span)
         return fate is None
 
     def _replaces(self, store: Store) -> bool:
-        return self.overwrite
+        return self.overwrite or overwrites(store.format)
 
     def _inspect(
         self, site: str, place: Span, loads: dict[Node, tuple[Load, UserFiles]], stores: Sequence[Store], found: Survey

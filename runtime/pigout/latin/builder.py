@@ -198,7 +198,7 @@ def _expression(rule: str, parts: list[Any], span: Span) -> syntax.Item | None:
             conditions, results = zip(*branches, strict=True)
             return syntax.Choice(span, conditions, results, otherwise)
         case "case_of", [value, branches, otherwise]:
-            cases, results = zip(*branches, strict=True)
+            cases, results = zip(*reversed(branches), strict=True)  # Pig tries the last WHEN first.
             return syntax.Choice(span, _equal_to_each(value, cases), results, otherwise)
         case "cast", [declared, value]:
             return syntax.Cast(span, declared, value)

@@ -43,6 +43,7 @@ def _action(statement: syntax.Statement, relations: Relations, definitions: Defi
             return lower_store(statement, relations.relation(source, None, Origin("STORE", span)), definitions)
         case syntax.Dump(span, source):
             relation = relations.relation(source, None, Origin("DUMP", span))
+            relation = relation.as_text or relation
             origin = Origin(relation.node.origin.alias, span)
             return Node(Dump(), (relation.node.project([relation.row.whole], origin),), origin)
         case syntax.Describe(_, alias):

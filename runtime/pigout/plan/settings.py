@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Mapping
 
 from pigout.latin import syntax
-from pigout.source import SourceError
+from pigout.source import SourceError, Span
 
 DEFAULT_PARALLEL = "default_parallel"
+TIME_ZONE = "pig.datetime.default.tz"
 
 _HADOOP_NAMES = {
     "job.name": "mapreduce.job.name",
@@ -33,11 +34,23 @@ def script_properties(statements: Iterable[syntax.Statement]) -> dict[str, str]:
                 raise SourceError("a setting's name has no space and no `=`", statement.name.span)
             if _HADOOP_NAMES.get(name, name) == DEFAULT_PARALLEL and not re.fullmatch(r"-1|[0-9]{1,5}", value):
                 raise SourceError(f"`{name}` must be a number of reducers", statement.value.span)
+            if name == TIME_ZONE:
+                _check_zone(value, statement.value.span)
             if name == _RECORD_DELIMITER:
                 value = value.replace("\\n", "\n").replace("\\r", "\r").replace("\\t", "\t")
             properties.pop(name, None)  # Of two names for one property, the later wins.
             properties[name] = value
     return properties
+
+
+def _check_zone(name: str, span: Span) -> None:
+    from pigout_streaming.dates.gregorian import BadDate
+    from pigout_streaming.dates.zones import zone_named
+
+    try:
+        zone_named(name)
+    except BadDate as error:
+        raise SourceError(str(error), span) from None
 
 
 def job_properties(properties: Mapping[str, str]) -> dict[str, str]:

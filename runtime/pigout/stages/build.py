@@ -10,12 +10,13 @@ from pigout.federation.sites import Federation
 from pigout.placement.assignment import assign_sites
 from pigout.placement.estimates import InputProfile, estimate
 from pigout.plan.nodes import Load, Node, Script, Store, walk
+from pigout.plan.settings import TIME_ZONE
 from pigout.stages.breakers import Breakers
 from pigout.stages.flows import Flow
 from pigout.stages.lowering import Lowering
 from pigout.stages.run_plan import Commit, Output, Printout, RunPlan, StageWork, Work
 from pigout_streaming.model.expressions import Cast, columns
-from pigout_streaming.model.formats import PigStorage, takes_text
+from pigout_streaming.model.formats import PigStorage, overwrites, takes_text
 from pigout_streaming.model.operators import Project
 from pigout_streaming.model.stage import UserOutput
 from pigout_streaming.model.types import Scalar
@@ -52,12 +53,14 @@ def build_run_plan(
             as_text = store.schema.fields is not None and takes_text(store.format)
             rows = [_as_text(flow) for flow in flows[action]] if as_text else flows[action]
             _write(breakers, rows, staging, UserOutput(store.format, store.schema))
-            outputs.setdefault(sites[action], []).append(Output(staging, store.location.path))
+            outputs.setdefault(sites[action], []).append(Output(staging, store.location.path, overwrites(store.format)))
         else:
             folder = breakers.scratch(sites[action], f"dump{number}")
             _write(breakers, [_as_text(flow) for flow in flows[action]], folder, UserOutput(PigStorage()))
             prints.append(Printout(sites[action], folder))
     stages = [stage.finish(script.shipment) for stage in breakers.stages]
+    if time_zone := script.properties.get(TIME_ZONE):
+        stages = [replace(each, stage=replace(each.stage, time_zone=time_zone)) for each in stages]
     everything = tuple(stage.id for stage in stages)
     commits = [
         Commit(f"c{number}", site, tuple(each), overwrite, everything)
