@@ -5,6 +5,7 @@ import posixpath
 import re
 import subprocess
 import sys
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -21,6 +22,7 @@ from pigout.source import SourceError, Span
 from pigout_streaming.user_code.survey.messages import Answer, Question, Use
 
 _IMPORT = re.compile(r"(?m)^[ \t]*(?:from[ \t]+([\w.]+)[ \t]+)?import[ \t]+(\([^)]*|[^#;\n]*)")
+_RECENT: "deque[tuple[syntax.Text, RegisteredFile]]" = deque(maxlen=64)
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,15 @@ class RegisteredFile:
 def registered_file(
     path: syntax.Text, is_jython: bool, environment: Environment, cached: dict[str, bytes]
 ) -> RegisteredFile:
+    """A script is bound several times, and each file is run only for the first."""
+    for statement, file in _RECENT:
+        if statement is path and file.cached == cached:
+            return file
+    _RECENT.append((path, file := _read(path, is_jython, environment, cached)))
+    return file
+
+
+def _read(path: syntax.Text, is_jython: bool, environment: Environment, cached: dict[str, bytes]) -> RegisteredFile:
     if local := local_file(path.value, path.span):
         return RegisteredFile(str(local), read_local(local, path.span), is_jython, cached, local)
     location, content = read_at_site(path.value, path.span, environment)

@@ -49,8 +49,9 @@ class UserCode:
                 raise SourceError(f"`{self.label}` is a batch function; list one or more arguments", span)
             function = replace(function, convention=Convention.BATCH, volatile=False)
         elif self.file.is_jython:
+            function = replace(function, declares_float=_widened(result.type) != result.type)
             result = Field(result.name, _widened(result.type))
-            if row and not arguments and offer.most != 0:
+            if row and not arguments and (offer.least or offer.most is None):
                 arguments = row.expand(syntax.Range(span, None, None))
         return Value(self._applied(function, offer, arguments, result.type, span), result.type, result.name)
 
@@ -59,7 +60,7 @@ class UserCode:
         offer = self._in_use(use.settings, use.span)
         schema = self._schema(offer.schema, use.span) if offer.schema else None
         gives = tuple(field.type for field in schema.fields or ()) if schema else ()
-        return Layout(UserFormat(self._hook(use.settings)), schema, gives)
+        return Layout(UserFormat(self._hook(use.settings), offer.splittable), schema, gives)
 
     def storer(self, use: syntax.Function) -> UserFormat:
         self._require(use.span, Role.STORER)

@@ -47,6 +47,8 @@ class UserFunction(Struct, frozen=True, tag=True, tag_field="kind"):
     """What to call on an instance of the class."""
     spread: tuple[int, ...] = ()
     """The positions of the open tuples whose fields are each an argument."""
+    declares_float: bool = False
+    """Whether its schema has a float, which Jython returns as a double."""
 
     def __str__(self) -> str:
         return f"{self.name}.{self.method}" if self.method else self.name
@@ -65,3 +67,4 @@ class UserFormat(Struct, frozen=True, tag=True, tag_field="kind"):
     """A loader or storer of `pigout_hooks`."""
 
     function: UserFunction
+    splittable: bool = False

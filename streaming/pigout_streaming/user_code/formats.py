@@ -2,12 +2,14 @@
 
 import io
 import itertools
+import tempfile
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 import pyarrow as pa
 
 from pigout_hooks import Split
+from pigout_streaming.formats.archives import unpacked
 from pigout_streaming.formats.compression import codec_of
 from pigout_streaming.formats.contract import Reading, RowWriter, Writing
 from pigout_streaming.model.stage import UserFiles
@@ -23,17 +25,25 @@ _ROWS_AT_ONCE = 8192
 
 
 def read(reading: Reading, file_format: UserFormat) -> Iterator[pa.Table]:
-    function, task = file_format.function, session.current()
+    codec = codec_of(reading.path)
+    if file_format.splittable and not codec:
+        yield from _load(Split(reading.file, reading.path, reading.start, reading.end), reading, file_format.function)
+    elif reading.start:
+        return  # The task with the file's first byte reads all of it.
+    elif codec:
+        with tempfile.TemporaryFile() as plain:  # So that the loader can seek.
+            plain.writelines(unpacked(reading.file, codec, 1 << 20))
+            plain.seek(0)
+            yield from _load(Split(plain, reading.path), reading, file_format.function)
+    else:
+        yield from _load(Split(reading.file, reading.path), reading, file_format.function)
+
+
+def _load(split: Split, reading: Reading, function: UserFunction) -> Iterator[pa.Table]:
+    task = session.current()
     fitter = Fitter(function.convention, lambda problem: reading.warn(f"`{function}` {problem}", 1))
     with task.running(function):
-        loader = task.find(function)(*function.settings)
-    codec = codec_of(reading.path)
-    if reading.start and not loader.splittable:
-        return  # The task with the file's first byte reads all of it.
-    file = io.BufferedReader(pa.CompressedInputStream(reading.file, codec)) if codec else reading.file
-    split = Split(file, reading.path, reading.start, reading.end if loader.splittable and not codec else None)
-    with task.running(function):
-        pieces = _pieces(loader.read(split))
+        pieces = _pieces(task.find(function)(*function.settings).read(split))
     while True:
         # The rest of the task runs between pieces, with its own standard streams and its own failures.
         with task.running(function):

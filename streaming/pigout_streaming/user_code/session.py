@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import chdir, contextmanager
 from pathlib import Path
@@ -54,6 +55,8 @@ class Session:
             try:
                 yield
             except BaseException as error:
+                if isinstance(error, OSError) and _came_from_storage(error):
+                    raise  # Another attempt may pass.
                 self._fail(function, error, row())
 
     def find(self, function: UserFunction) -> Any:
@@ -87,6 +90,11 @@ class Session:
         )
         self._failure = "\n".join(lines).encode(errors="backslashreplace").decode()
         raise TaskError(TaskFailure(self._failure)) from None
+
+
+def _came_from_storage(error: OSError) -> bool:
+    modules = (str(frame.f_globals.get("__name__")) for frame, _ in traceback.walk_tb(error.__traceback__))
+    return any(name.startswith("pigout_streaming.files.") for name in modules)
 
 
 @contextmanager

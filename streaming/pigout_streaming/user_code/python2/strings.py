@@ -8,9 +8,12 @@ _BYTES_TO_BYTES = frozenset({"hex", "base64", "zlib", "zip", "bz2", "uu", "quopr
 
 
 class ByteString(str):
-    """Text that is known to stand for bytes. Its slices are plain text, so `decode` must judge those by content."""
+    """Text that is known to stand for bytes. What is made of it may be plain text, which `decode` judges by content."""
 
     __slots__ = ()
+
+    def __getitem__(self, index: SupportsIndex | slice) -> str:
+        return ByteString(super().__getitem__(index))
 
 
 class JavaBytes(str):

@@ -31,6 +31,7 @@ class Offer(Struct, frozen=True):
     """The numbers of arguments that it takes, or of settings if it is a class."""
     problem: str | None = None
     """Why it cannot be called."""
+    splittable: bool = False
 
 
 class Use(Struct, frozen=True):

@@ -47,7 +47,8 @@ class Offers:
             return replace(offer, schema=returned_schema(function(Schema(use.arguments))))
         instance = value(*use.settings)
         if offer.role is Role.LOADER:
-            return replace(offer, schema=instance.schema and _text(instance, "schema"))
+            schema = instance.schema and _text(instance, "schema")
+            return replace(offer, schema=schema, splittable=bool(instance.splittable))
         if offer.role is Role.ALGEBRAIC:
             least, most = _arity(instance.initial)
             schemas = {"schema": _text(instance, "output_schema"), "partial_schema": _text(instance, "partial_schema")}
