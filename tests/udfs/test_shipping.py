@@ -76,7 +76,8 @@ def test_no_run_sees_the_modules_of_an_earlier_one(project):
 
 
 def test_names_of_files_do_not_clash(project):
-    project.write("one/json.py", "import json, regex\ndef word(): return json.dumps(regex.WORD)")
+    project.write("one/json.py", "import csv, json, regex\ncsv.reader\ndef word(): return json.dumps(regex.WORD)")
+    project.write("csv/data.csv", "")
     project.write("one/regex.py", "WORD = 1")
     project.write("two/json.py", "def word(): return 2")
     register = "REGISTER 'one/json.py' USING jython AS one;\nREGISTER 'two/json.py' USING jython AS two;"

@@ -46,6 +46,9 @@ class UserFinder:
             return None
         spec = PathFinder.find_spec(name, self._folders(name) if path is None else path)
         if spec and path is None:
+            # As in Python, a mere folder is a package only if nothing else has its name.
+            if spec.origin is None and PathFinder.find_spec(name):
+                return None
             self.found[name] = spec
         if spec and spec.origin and isinstance(spec.loader, SourceFileLoader):
             spec.loader = _Loader(name, spec.origin, self._dialect(spec.origin))

@@ -13,7 +13,7 @@ from pigout_streaming.model.user_code import Dialect
 from pigout_streaming.user_code.python2.semantics import rewritten
 from pigout_streaming.user_code.python2.syntax import respelled
 
-_ONLY_IN_3 = re.compile(
+ONLY_IN_3 = re.compile(
     r"(pigout_hooks|urllib\.(parse|request|error)|collections\.abc|asyncio|concurrent|configparser|dataclasses|enum"
     r"|html|http|ipaddress|pathlib|queue|secrets|statistics|tomllib|typing|zoneinfo|numpy|pandas|pyarrow)(\..*)?"
 )
@@ -134,4 +134,4 @@ def _needs_python_3(tree: ast.Module) -> bool:
                 return True
             case ast.Attribute(ast.Name("str"), "maketrans") | ast.Attribute(ast.Name("int"), "from_bytes"):
                 return True
-    return any(map(_ONLY_IN_3.fullmatch, imports(unguarded(tree))))
+    return any(map(ONLY_IN_3.fullmatch, imports(unguarded(tree))))

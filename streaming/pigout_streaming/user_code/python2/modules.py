@@ -72,7 +72,8 @@ class _View(ModuleType):
     def __getattr__(self, name: str) -> Any:
         sources = map(importlib.import_module, self._sources)
         if name == "__all__":
-            return [each for owner in (self, *sources) for each in vars(owner) if not each.startswith("_")]
+            names = (each for source in sources for each in getattr(source, "__all__", vars(source)))
+            return [each for each in (*vars(self), *names) if not each.startswith("_")]
         for source in sources:
             if hasattr(source, name):
                 value = getattr(source, name)
@@ -163,7 +164,7 @@ def _regular_expressions() -> dict[str, Any]:
 
 
 def _strings() -> dict[str, Any]:
-    methods = {*dir(str)} - {*dir(object), *dir(string)}
+    methods = {*dir(str)} - {*dir(object), *dir(string), "encode", "format"}
     return {name: getattr(str, name) for name in methods if name.isalpha()} | {
         "atof": float,
         "atoi": int,

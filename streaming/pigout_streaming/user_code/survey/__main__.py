@@ -13,7 +13,7 @@ from pigout_streaming.model.user_code import Dialect, ShippedFile
 from pigout_streaming.user_code import tracebacks
 from pigout_streaming.user_code.importing import UserFinder
 from pigout_streaming.user_code.shipment import write_files
-from pigout_streaming.user_code.sources import dialect_of
+from pigout_streaming.user_code.sources import ONLY_IN_3, dialect_of
 from pigout_streaming.user_code.survey.messages import Answer, Question
 from pigout_streaming.user_code.survey.needs import Needs
 from pigout_streaming.user_code.survey.offers import Offers
@@ -45,8 +45,9 @@ class _Survey:
 
     def _folders(self, name: str) -> list[str]:
         """The user's own folders, with those that their code has added to the path."""
-        is_registered = name == Path(self._question.path).stem
-        if name in _PRODUCT or (name in sys.stdlib_module_names and (is_registered or name in sys.modules)):
+        # The standard library comes first, as in Pig, but Jython's lacks some names that a user may have taken.
+        is_standard = name in sys.stdlib_module_names and (name in sys.modules or not ONLY_IN_3.fullmatch(name))
+        if name in _PRODUCT or is_standard:
             return []
         folders = [*self._question.folders, *(str(each) for each in sys.path if each not in self._path)]
         return [os.path.abspath(each) for each in folders if not any(Path(each).glob("*.dist-info"))]
