@@ -1,5 +1,6 @@
 """The schemas and values of files that Spark, Hive, pandas and DuckDB write. Pig's, unless a test says otherwise."""
 
+import io
 import json
 import uuid
 from datetime import UTC, date, datetime, time
@@ -8,6 +9,7 @@ from decimal import Decimal
 import cramjam
 import duckdb
 import pyarrow as pa
+import pyorc
 import pytest
 
 from tests.formats.binary_files import (
@@ -148,6 +150,32 @@ def test_orc_timestamps_beyond_the_range_of_nanoseconds(sites):
     ]
 
 
+def test_orc_from_hive_with_its_own_text_types_and_far_dates_within_a_struct(sites):
+    forever = datetime(9999, 12, 31, tzinfo=UTC)
+    schema = "struct<c:char(3),v:varchar(5),valid:struct<to:timestamp,days:array<date>>,m:map<string,decimal(5,2)>>"
+    with pyorc.Writer(file := io.BytesIO(), schema) as writer:
+        writer.write(("é", "ab", (forever, [forever.date()]), {"k": Decimal("1.50")}))
+    sites.write("a/in", file.getvalue())
+    assert shown(sites, "'in' USING OrcStorage()") == (
+        "{c: chararray,v: chararray,valid: (to: datetime,days: {(datetime)}),m: map[bigdecimal]}",
+        ["(é  ,ab,(9999-12-31T00:00:00.000Z,{(9999-12-31T00:00:00.000Z)}),[k#1.5])"],
+    )
+    assert shown(sites, "'in' USING OrcStorage()", "b = FOREACH a GENERATE c, SIZE(c);")[1] == ["(é  ,3)"]
+
+
+def test_datetimes_are_in_the_default_time_zone(sites):
+    sites.write("a/in", orc_bytes({"ts": [MOMENT, None, MOMENT.replace(month=7)]}))
+    rows = shown(sites, "'in' USING OrcStorage()", "SET pig.datetime.default.tz 'Europe/Paris'; b = a;")[1]
+    assert rows == ["(2020-01-02T04:04:05.678+01:00)", "()", "(2020-07-02T05:04:05.678+02:00)"]
+
+
+def test_the_last_of_a_repeated_map_key_wins(sites):
+    maps = pa.array([[("k", 1), ("j", 2), ("k", 3)], None, [("k", 4)]], pa.map_(pa.string(), pa.int32()))
+    sites.write("a/in", parquet_bytes({"m": maps}))
+    rows = shown(sites, "'in' USING ParquetLoader()", "b = FOREACH a GENERATE m#'k', SIZE(m);")[1]
+    assert rows == ["(3,2)", "(,)", "(4,1)"]
+
+
 def test_avro_types(sites):
     schema = record(
         "top",
@@ -189,6 +217,13 @@ def test_avro_types(sites):
             {"v": 1, "next": {"v": 2, "next": {"v": 3, "next": None}}},
             "{v: int,next: ()}",
             "(1,(2,(3,)))",
+        ),
+        (
+            "AvroStorage('', '-r')",
+            record("tree", s="string", kids=array("tree")),
+            {"s": "a", "kids": [{"s": "b)", "kids": [{"s": "c", "kids": []}]}]},
+            "{s: chararray,kids: {tree: ()}}",
+            "(a,{(b),{(c,{})})})",
         ),
         ("AvroStorage()", record("r", u=["int", array("float")]), {"u": [0.1]}, "{u: bytearray}", "({(0.1)})"),
     ],
@@ -302,6 +337,14 @@ def test_binstorage_takes_its_types_from_the_first_record(sites):
         "{int,bytearray,(int,bytearray),{(chararray)},map[]}",
         ["(1,,(1,a),{(x),(y)},[k#1])", "(2,5,,{},[k#(1.5,{(z)})])"],
     )
+
+
+def test_binstorage_at_several_sites(sites):
+    sites.write("a/in", bin_bytes([(1, 2)]))
+    sites.write("b/in", bin_bytes([(None, "x"), (3, "y")]))
+    sites.write("c/in/_SUCCESS", "")
+    schema, rows = shown(sites, "'hdfs://c/in,hdfs://a/in,hdfs://b/in' USING BinStorage()")
+    assert (schema, sorted(rows)) == ("{int,bytearray}", ["(,x)", "(1,2)", "(3,y)"])
 
 
 def test_binstorage_keeps_ragged_rows_and_mixed_types(sites):

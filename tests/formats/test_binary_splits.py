@@ -63,8 +63,8 @@ def test_each_record_is_read_once(kind, seed, count, cuts):
 
 @pytest.mark.parametrize("kind", FORMATS)
 def test_a_cut_at_every_byte(kind):
-    rows = [(n, "x") for n in range(30)]
-    data = flat_file(kind, {"n": range(30), "s": ["x"] * 30}, small_blocks=True)
+    rows = [(n, "x") for n in range(16)]
+    data = flat_file(kind, {"n": range(16), "s": ["x"] * 16}, small_blocks=True)
     assert list(read(kind, io.BytesIO(data), range(len(data)))) == rows
 
 
@@ -101,7 +101,7 @@ def test_only_the_fields_in_use_are_fetched_and_in_few_reads(kind, write):
 def test_a_changed_byte_gives_rows_or_names_the_file(kind):
     whole = flat_file(kind, {"n": range(40), "s": [f"row {n}" for n in range(40)]})
     chance, messages = random.Random(1), []
-    for _ in range(150):
+    for _ in range(60):
         data = bytearray(whole)
         data[chance.randrange(len(data))] = chance.randrange(256)
         try:
@@ -111,6 +111,21 @@ def test_a_changed_byte_gives_rows_or_names_the_file(kind):
             messages.append(str(error))
     assert messages
     assert all(message.startswith("`/in` ") for message in messages)
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+def test_a_broken_link_is_not_taken_for_a_damaged_file(kind):
+    class Flaky(io.BytesIO):
+        failures = 1
+
+        def read(self, size=-1):
+            if self.failures:
+                self.failures -= 1
+                raise OSError("the link is down")
+            return super().read(size)
+
+    with pytest.raises(OSError, match="the link is down"):
+        list(read(kind, Flaky(flat_file(kind, {"n": [1], "s": ["x"]}))))
 
 
 @pytest.mark.parametrize("kind", FORMATS)

@@ -24,7 +24,10 @@ from tests.formats.binary_files import (
 )
 
 TEXT = "1\t-9223372036854775808\t0.5\t1e100\ttrue\tgrüße\traw\t(1,a)\t{(x,1),(y,)}\t[k#1]\n" + "\t" * 8 + "{}\t\n"
-SCHEMA = "i:int, l:long, f:float, d:double, y:boolean, s:chararray, r, t:(x:int, z:chararray), b:{p:(k:chararray, n:int)}, m:[int]"
+SCHEMA = (
+    "i:int, l:long, f:float, d:double, y:boolean, s:chararray, r, t:(x:int, z:chararray), "
+    "b:{p:(k:chararray, n:int)}, m:[int]"
+)
 DUMPED = ["(1,-9223372036854775808,0.5,1.0E100,true,grüße,raw,(1,a),{(x,1),(y,)},[k#1])", "(,,,,,,,,{},)"]
 FIRST = {"i": 1, "l": -(2**63), "f": 0.5, "d": 1e100, "y": True, "s": "grüße", "r": b"raw", "t": {"x": 1, "z": "a"}}
 RECORDS = [

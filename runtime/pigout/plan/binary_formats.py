@@ -35,20 +35,8 @@ def binary_loader(
     function: syntax.Function, declared: TupleType | None, environment: Environment
 ) -> BinaryFormat | None:
     """None if the name is not of this family. `declared` is what AS says."""
-    match _class_of(function):
-        case "AvroStorage":
-            return avro_loader(function, function.name.text == _PIGGYBANK_AVRO, environment)
-        case "BinStorage":
-            _check_caster(function)
-            return BinStorage(casts=declared is not None)
-        case "OrcStorage":
-            _orc(function, environment)
-            return Orc()
-        case "ParquetLoader":
-            return _parquet_loader(function)
-        case "ParquetStorer":
-            raise SourceError("ParquetStorer only stores; load with `ParquetLoader()`", function.name.span)
-    return None
+    loader = _loader(function, declared, environment)
+    return loader and replace(loader, time_zone=environment.properties.get("pig.datetime.default.tz", "UTC"))
 
 
 def binary_storer(function: syntax.Function, schema: TupleType, environment: Environment) -> BinaryFormat | None:
@@ -69,6 +57,23 @@ def binary_storer(function: syntax.Function, schema: TupleType, environment: Env
             return Parquet(row=named_row(schema, function, lambda _, made_up: made_up), codec=codec)
         case "ParquetLoader":
             raise SourceError("ParquetLoader only loads; store with `ParquetStorer()`", function.name.span)
+    return None
+
+
+def _loader(function: syntax.Function, declared: TupleType | None, environment: Environment) -> BinaryFormat | None:
+    match _class_of(function):
+        case "AvroStorage":
+            return avro_loader(function, function.name.text == _PIGGYBANK_AVRO, environment)
+        case "BinStorage":
+            _check_caster(function)
+            return BinStorage(casts=declared is not None)
+        case "OrcStorage":
+            _orc(function, environment)
+            return Orc()
+        case "ParquetLoader":
+            return _parquet_loader(function)
+        case "ParquetStorer":
+            raise SourceError("ParquetStorer only stores; load with `ParquetLoader()`", function.name.span)
     return None
 
 

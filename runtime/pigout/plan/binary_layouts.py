@@ -70,17 +70,28 @@ def _layout(file_format: Format, schema: TupleType | None, given: TupleType | No
 
 def _bin_layout(load: syntax.Load, layouts: list[Layout]) -> Layout:
     """Each value has its own type, so the reader casts them. Unlike in Pig, AS may name more or fewer fields."""
-    found = {each.schema for each in layouts if each.schema}
-    schema = next(iter(found)) if len(found) == 1 else OPEN_TUPLE
-    if len(found) > 1 and len({len(each.fields or ()) for each in found}) == 1:
-        columns = zip(*(each.fields or () for each in found), strict=True)
-        schema = tuple_of(*(first.type if set(rest) <= {first} else Scalar.BYTEARRAY for first, *rest in columns))
+    schema, *later = [each.schema for each in layouts if each.schema] or [OPEN_TUPLE]
+    for other in later:
+        schema = _with_later(schema, other)
     if load.schema:
         spare = (Field(None, Scalar.BYTEARRAY),) * len(load.schema.fields)
         known = ((schema.fields or ()) + spare)[: len(spare)]
         declarations = zip(load.schema.fields, known, strict=True)
         schema = declared_tuple(load.schema, TupleType(tuple(_if_fitting(*each) for each in declarations) or None))
     return _layout(layouts[0].format, schema, schema)
+
+
+def _with_later(first: TupleType, later: TupleType) -> TupleType:
+    """The first site's types hold, as the first record's do at one site. A later bytearray may be only a null."""
+    if first.fields is None or later.fields is None or len(first.fields) != len(later.fields):
+        return OPEN_TUPLE
+    pairs = ((one.type, other.type) for one, other in zip(first.fields, later.fields, strict=True))
+    return tuple_of(
+        *(
+            Scalar.BYTEARRAY if isinstance(other, Scalar) and other not in (one, Scalar.BYTEARRAY) else one
+            for one, other in pairs
+        )
+    )
 
 
 def _if_fitting(declaration: syntax.FieldDeclaration, found: Field) -> Field:

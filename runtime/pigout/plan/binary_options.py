@@ -67,7 +67,7 @@ def named_row(schema: TupleType, function: syntax.Function, name_for: Callable[[
             case TupleType(fields):
                 taken = {field.name for field in fields or ()}
                 unnamed: Counter[str] = Counter()
-                members = []
+                members: list[FileColumn] = []
                 for at, field in enumerate(fields or ()):
                     if (own := field.name) is None or any(own == each.name for each in members):
                         stem = "val" if isinstance(field.type, Scalar) else str(field.type.__struct_config__.tag)

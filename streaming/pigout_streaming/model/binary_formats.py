@@ -11,12 +11,17 @@ OrcCodec: TypeAlias = Literal["uncompressed", "zlib", "snappy", "lz4", "zstd"]
 ParquetCodec: TypeAlias = Literal["none", "snappy", "gzip", "brotli", "lz4", "zstd"]
 
 
-class BinStorage(Struct, frozen=True, tag=True, tag_field="kind"):
+class _Typed(Struct, frozen=True, tag=True, tag_field="kind"):
+    time_zone: str = "UTC"
+    """In which a loader gives the datetimes that have none."""
+
+
+class BinStorage(_Typed, frozen=True):
     casts: bool = False
     """Whether the script declares the fields. If not, a record that does not fit the first ones is an error."""
 
 
-class _Described(Struct, frozen=True, tag=True, tag_field="kind"):
+class _Described(_Typed, frozen=True):
     row: FileColumn | None = None
     """The fields to read or write. With None, each file is read in its own order."""
     requested: FileColumn | None = None

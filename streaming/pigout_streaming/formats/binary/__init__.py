@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from pigout_streaming.files.interface import Entry, FileSystem
@@ -37,7 +38,7 @@ def profile(files: FileSystem, entries: Sequence[Entry], file_format: BinaryForm
         return 0.0, _UNSEEN_FIELDS
     largest = max(entries, key=lambda entry: entry.size)
     try:
-        with files.open(largest.path) as file, diagnosed(file, largest.path, file_format):
+        with files.open(largest.path) as raw, diagnosed(raw, largest.path, file_format) as file:
             if isinstance(file_format, BinStorage):
                 rows, widths = bin_schema.measure(file)
             else:
@@ -54,11 +55,11 @@ def read(reading: Reading, file_format: BinaryFormat) -> Iterator[pa.Table]:
     if reading.start >= reading.end:
         return
     try:
-        with diagnosed(reading.file, reading.path, file_format):
+        with diagnosed(reading.file, reading.path, file_format) as file:
             if isinstance(file_format, BinStorage):
-                yield from bin_reader.read(reading, file_format)
+                yield from bin_reader.read(replace(reading, file=file), file_format)
             else:
-                yield from described.read(reading, file_format)
+                yield from described.read(replace(reading, file=file), file_format)
     except BadFile as error:
         if not (isinstance(file_format, Avro) and file_format.skips_bad_files):
             raise

@@ -13,7 +13,7 @@ from pigout_streaming.formats.binary.avro_container import Container, long
 from pigout_streaming.formats.binary.damage import Damaged
 from pigout_streaming.formats.binary.dynamic import Float, Gatherer, Long
 from pigout_streaming.model.avro_schemas import SCALARS, AvroType, BadSchema, parse_schema, row_of
-from pigout_streaming.model.types import Scalar
+from pigout_streaming.model.types import OPEN_TUPLE, Scalar
 from pigout_streaming.values import arrow_type
 
 _BATCH_BYTES = 1 << 20
@@ -51,9 +51,10 @@ class AvroFile:
         for count, data, at in self._container.blocks(start, end):
             stream = BytesIO(long(count) + data + long(0) * bool(count))
             try:
-                records += fastavro.schemaless_reader(stream, array, handle_unicode_errors="replace")
+                block: Any = fastavro.schemaless_reader(stream, array, handle_unicode_errors="replace")
             except (EOFError, IndexError, ValueError, OverflowError, MemoryError, RecursionError) as error:
                 raise Damaged(f"the block before byte {at} does not fit the file's schema") from error
+            records += block
             if stream.read(1):
                 raise Damaged(f"the block before byte {at} holds more than its records")
             if (size := size + len(data)) >= batch_bytes:
@@ -107,7 +108,8 @@ def _array(values: Sequence[Any], schema: AvroType, within: tuple[AvroType, ...]
     if schema.kind == "null":
         return pa.nulls(len(values))
     if schema.kind == "union" or schema in within or not schema.members:
-        return _AS_TEXT.array([_dynamic(each, schema) for each in values], Scalar.BYTEARRAY)
+        type_ = Scalar.BYTEARRAY if schema.kind == "union" else OPEN_TUPLE
+        return _AS_TEXT.array([_dynamic(each, schema) for each in values], type_)
     nulls = pa.array([each is None for each in values], pa.bool_())
     if schema.kind == "record":
         fields = [_field(values, schema, position, within) for position in range(len(schema.members))]

@@ -26,7 +26,7 @@ def read(reading: Reading, file_format: BinStorage) -> Iterator[pa.Table]:
     size = file.seek(0, os.SEEK_END)
     end = min(reading.end, size)
     types = {index: gives[index] if index < len(gives) else Scalar.BYTEARRAY for index in fields or ()}
-    gatherer = Gatherer(reading.warn, file_format.casts)
+    gatherer = Gatherer(reading.warn, file_format.casts, file_format.time_zone)
     at = _first_record(file, reading.start, size)
     while at < end:
         stop = min(end, at + _CHUNK)

@@ -20,8 +20,10 @@ def discover(files: FileSystem, entries: Sequence[Entry], file_format: BinStorag
     """Pig passes on a later value whatever its type, so a type that the next records belie is left open."""
     records = []
     for entry in entries[:: max(1, len(entries) // _SAMPLED_FILES)]:
-        with files.open(entry.path) as file, diagnosed(file, entry.path, file_format):
+        with files.open(entry.path) as raw, diagnosed(raw, entry.path, file_format) as file:
             records += records_from(file, 0, min(entry.size, _SAMPLE_BYTES), entry.size)[0]
+    if not records:
+        return Layout(file_format)
     schema = _tuple_type(records[:1], records)
     return Layout(file_format, schema, tuple(field.type for field in schema.fields or ()))
 

@@ -30,7 +30,7 @@ _AS_IN_ARROW = {
 _in_use = threading.Lock()
 
 
-def cast(values: pa.Array, source: Type, target: Type, warn: Warn) -> pa.Array:
+def cast(values: pa.Array, source: Type, target: Type, warn: Warn, time_zone: str = "UTC") -> pa.Array:
     if alike(source, target):
         return values
     if values.null_count == len(values):
@@ -39,6 +39,7 @@ def cast(values: pa.Array, source: Type, target: Type, warn: Warn) -> pa.Array:
         return values.cast(arrow_type(target), safe=False)
     with _in_use:
         connection, compiler = _database()
+        compiler.use_time_zone(time_zone)
         connection.register("given", pa.table({"c0": values}))
         result = connection.sql(compiler.select([Cast(Column(0, source), target)], "given")).to_arrow_table()
         connection.unregister("given")

@@ -9,12 +9,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pigout_streaming.dates.zones import Zone, at_instant, zone_named
 from pigout_streaming.formats.binary.arrays import entries_of, is_list, is_utf8, lists_like, maps_like, tuples_of
 from pigout_streaming.formats.binary.arrow_columns import column_for, plain_type, scalar_for
 from pigout_streaming.formats.binary.casts import Warn, cast
 from pigout_streaming.formats.binary.damage import Unreadable
 from pigout_streaming.model.file_columns import FileColumn
-from pigout_streaming.model.types import BIG_NUMBERS, BagType, MapType, Scalar, TupleType, Type
+from pigout_streaming.model.types import BIG_NUMBERS, OPEN_TUPLE, BagType, MapType, Scalar, TupleType, Type, unnamed
 from pigout_streaming.values import arrow_type, arrow_values
 
 _PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
@@ -31,7 +32,11 @@ def position_of(column: FileColumn, index: int, names: Sequence[str | None]) -> 
 @dataclass(frozen=True)
 class Conformer:
     warn: Warn
+    time_zone: str
     trims_decimals: bool
+
+    def cast(self, array: pa.Array, source: Type, target: Type) -> pa.Array:
+        return cast(array, source, target, self.warn, self.time_zone)
 
     def values(self, array: pa.Array, column: FileColumn) -> pa.Array:
         while array.type != plain_type(array.type):
@@ -40,6 +45,8 @@ class Conformer:
             return pa.nulls(len(array), arrow_type(column.type))
         if not pa.types.is_nested(array.type):
             return self._scalars(array, column)
+        if unnamed(column.type) in (OPEN_TUPLE, BagType(OPEN_TUPLE)) and array.type == arrow_type(column.type):
+            return array
         match column.type:
             case TupleType() if column.members and pa.types.is_struct(array.type):
                 return self._tuples(array.flatten(), array.type.names, column, array.is_null())
@@ -48,12 +55,12 @@ class Conformer:
             case MapType() if pa.types.is_map(array.type):
                 keys, values = entries_of(array)
                 key_type = column_for(None, keys.type)
-                texts = cast(self.values(keys, key_type), key_type.type, Scalar.CHARARRAY, self.warn)
+                texts = self.cast(self.values(keys, key_type), key_type.type, Scalar.CHARARRAY)
                 return maps_like(array, texts, self.values(values, column.members[0]))
         own = column_for(column.name, array.type)
         if type(own.type) is not type(column.type) and column.type not in (Scalar.BYTEARRAY, Scalar.CHARARRAY):
             raise _misfit(column)
-        return cast(self.values(array, own), own.type, column.type, self.warn)
+        return self.cast(self.values(array, own), own.type, column.type)
 
     def missing(self, column: FileColumn, count: int) -> pa.Array:
         if column.default is None:
@@ -79,11 +86,11 @@ class Conformer:
     def _scalars(self, array: pa.Array, column: FileColumn) -> pa.Array:
         type_, wanted = array.type, column.type
         if wanted is Scalar.DATETIME and (pa.types.is_timestamp(type_) or pa.types.is_date(type_)):
-            return _datetimes(array)
+            return _datetimes(array, zone_named(self.time_zone))
         if pa.types.is_uint64(type_) and (pc.max(array).as_py() or 0) >= 2**63:
             if wanted in (Scalar.INT, Scalar.LONG):
                 raise Unreadable(f"has a number in `{column.name}` that is too large for a long; declare a biginteger")
-            return cast(array.cast(pa.string()), Scalar.BIGINTEGER, wanted, self.warn)
+            return self.cast(array.cast(pa.string()), Scalar.BIGINTEGER, wanted)
         own = scalar_for(type_)
         if not isinstance(wanted, Scalar) and own not in (Scalar.BYTEARRAY, Scalar.CHARARRAY):
             raise _misfit(column)
@@ -94,7 +101,7 @@ class Conformer:
             array = _trimmed(array)
         if own is Scalar.CHARARRAY and not is_utf8(array):
             array, own = array.view(pa.binary()), Scalar.BYTEARRAY
-        return cast(array, own, wanted, self.warn)
+        return self.cast(array, own, wanted)
 
 
 def _is_the_tuple(type_: pa.DataType, item: FileColumn) -> bool:
@@ -116,14 +123,19 @@ def _misfit(column: FileColumn) -> Unreadable:
     return Unreadable(f"has a field `{column.name}` that cannot be read as the type that the script gives it")
 
 
-def _datetimes(array: pa.Array) -> pa.Array:
+def _datetimes(array: pa.Array, zone: Zone) -> pa.Array:
     counts = array.view(pa.int32() if array.type.bit_width == 32 else pa.int64()).fill_null(0).to_numpy()
     if pa.types.is_timestamp(array.type):
         per_second = _PER_SECOND[array.type.unit]
         millis = counts * 1000 if per_second == 1 else counts // (per_second // 1000)
     else:
         millis = counts.astype(np.int64) * (_DAY_MILLIS if pa.types.is_date32(array.type) else 1)
-    fields = [pa.array(millis), pa.array(np.zeros(len(array), np.int32)), pa.nulls(len(array), pa.string())]
+    if zone == 0:
+        fields = [pa.array(millis), pa.array(np.zeros(len(array), np.int32)), pa.nulls(len(array), pa.string())]
+    else:
+        distinct, places = np.unique(millis, return_inverse=True)
+        moments = pa.array([tuple(at_instant(each, zone)) for each in distinct.tolist()], arrow_type(Scalar.DATETIME))
+        fields = moments.take(places).flatten()
     return pa.StructArray.from_arrays(fields, fields=list(arrow_type(Scalar.DATETIME)), mask=array.is_null())
 
 

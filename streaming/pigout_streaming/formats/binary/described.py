@@ -9,7 +9,6 @@ from msgspec.structs import replace
 
 from pigout_streaming.files.interface import Entry, FileSystem
 from pigout_streaming.formats.binary.arrays import table_of, tuples_of
-from pigout_streaming.formats.binary.casts import cast
 from pigout_streaming.formats.binary.conform import Conformer, position_of
 from pigout_streaming.formats.binary.damage import Unreadable
 from pigout_streaming.formats.binary.diagnosis import diagnosed
@@ -42,7 +41,7 @@ def discover(files: FileSystem, entries: Sequence[Entry], file_format: Described
 
     def look(entry: Entry) -> FileColumn | None:
         try:
-            with files.open(entry.path) as file, diagnosed(file, entry.path, file_format):
+            with files.open(entry.path) as raw, diagnosed(raw, entry.path, file_format) as file:
                 return _opened(file, file_format).row
         except BadFile:
             if isinstance(file_format, Avro) and file_format.skips_bad_files:
@@ -71,7 +70,7 @@ def read(reading: Reading, file_format: DescribedFormat) -> Iterator[pa.Table]:
     every, fields, gives = _wanted(opened, file_format), reading.source.fields, reading.source.gives
     used = {index: every[index] for index in (range(len(every)) if fields is None else fields) if index < len(every)}
     positions = sorted({at for at, _ in used.values() if at is not None})
-    conformer = Conformer(reading.warn, opened.trims_decimals)
+    conformer = Conformer(reading.warn, file_format.time_zone, opened.trims_decimals)
     for count, arrays in opened.batches(reading.start, reading.end, positions):
         found = dict(zip(positions, arrays, strict=True))
         columns = []
@@ -84,10 +83,9 @@ def read(reading: Reading, file_format: DescribedFormat) -> Iterator[pa.Table]:
             if file_format.row is None and type_ is Scalar.DATETIME and column.unit:
                 column = replace(column, type=type_)
             values = conformer.missing(column, count) if at is None else conformer.values(found[at], column)
-            columns.append(cast(values, column.type, type_, reading.warn))
+            columns.append(conformer.cast(values, column.type, type_))
         if fields is None:
-            texts = tuples_of(columns)
-            columns = [cast(texts, tuple_of(*[Scalar.BYTEARRAY] * len(columns)), OPEN_TUPLE, reading.warn)]
+            columns = [conformer.cast(tuples_of(columns), tuple_of(*[Scalar.BYTEARRAY] * len(columns)), OPEN_TUPLE)]
         yield table_of(columns)
 
 

@@ -1,8 +1,9 @@
 """Says what is wrong with a file that its loader cannot read."""
 
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 import pyarrow as pa
 
@@ -20,26 +21,63 @@ _ARCHIVES = (b"\x1f\x8b", b"BZh", b"\x28\xb5\x2f\xfd", b"PK\x03\x04")
 
 
 @contextmanager
-def diagnosed(file: BinaryIO, path: str, file_format: BinaryFormat) -> Iterator[None]:
-    """Turns a reader's failure into a BadFile, unless it was the storage that failed."""
+def diagnosed(file: BinaryIO, path: str, file_format: BinaryFormat) -> Iterator[BinaryIO]:
+    """Gives the file to read, and turns a reader's failure into a BadFile, unless it was the storage that failed."""
+    watched = _Watched(file)
     try:
-        yield
+        yield cast(BinaryIO, watched)
     except Unreadable as error:
         raise BadFile(f"`{path}` {error}") from error
+    except MemoryError:
+        raise
     except (Damaged, OSError, UnicodeError, pa.ArrowException) as error:
-        # Arrow reports bad bytes as a bare OSError. One from the storage has a number or a class of its own.
-        if isinstance(error, MemoryError) or (
-            isinstance(error, OSError) and (error.errno or type(error) is not OSError)
-        ):
-            raise
+        if watched.failure:
+            raise watched.failure from None
         file.seek(0)
         raise BadFile(f"`{path}` {_diagnosis(file.read(256), file_format, error)}") from error
+
+
+class _Watched(io.RawIOBase):
+    """Arrow reports bad bytes and a broken link alike as an OSError, but only the second is worth another attempt."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self.failure: OSError | None = None
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def tell(self) -> int:
+        return self._file.tell()
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        if offset < 0 and whence == io.SEEK_SET:
+            raise Damaged("it points to a place before its start")
+        with self._watching():
+            return self._file.seek(offset, whence)
+
+    def read(self, size: int = -1) -> bytes:
+        with self._watching():
+            return self._file.read(size)
+
+    @contextmanager
+    def _watching(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.failure = error
+            raise
 
 
 def _diagnosis(head: bytes, file_format: BinaryFormat, error: Exception) -> str:
     magic, phrase, _ = _FORMATS[type(file_format)]
     if head.startswith(magic) or magic.startswith(head):
         detail = str(error).strip().partition("\n")[0].rstrip(".")
+        if isinstance(error, pa.ArrowNotImplementedError):
+            return f"uses what is not supported ({detail}); write it again with a usual codec, such as Snappy"
         return f"is {phrase} file that is cut short or damaged ({detail}); copy it again from its source"
     for other_magic, other_phrase, loader in _FORMATS.values():
         if head.startswith(other_magic):

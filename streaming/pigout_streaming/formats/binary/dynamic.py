@@ -56,6 +56,7 @@ class Gatherer:
     warn: Warn
     casts: bool = True
     """If not, a value that the type cannot hold as it is raises Unreadable."""
+    time_zone: str = "UTC"
 
     def array(self, values: Sequence[Any], type_: Type) -> pa.Array:
         classes = set(map(type, values)) - {NoneType}
@@ -81,7 +82,7 @@ class Gatherer:
     def converted(self, array: pa.Array, own: Type, type_: Type) -> pa.Array:
         if not self.casts and type_ not in (own, Scalar.BYTEARRAY) and array.null_count < len(array):
             raise _unlike_the_first("a field of another type than in its first records")
-        return cast(array, own, type_, self.warn)
+        return cast(array, own, type_, self.warn, self.time_zone)
 
     def _uniform(self, values: Sequence[Any], class_: type, type_: Type) -> pa.Array:
         own = TYPES[class_]

@@ -63,10 +63,11 @@ class ParquetFile:
 
     def measure(self) -> tuple[float, Sequence[float]]:
         """Dictionaries and runs hide the size of values, so a few rows are read."""
-        if not self._metadata.num_rows:
-            return 0, [1.0] * len(self._leaves)
-        batch = next(self._open(pre_buffer=False, buffer_size=64 << 10).iter_batches(200, use_threads=False))
-        return self._metadata.num_rows, [column.nbytes / batch.num_rows for column in batch.columns]
+        for batch in filter(
+            len, self._open(pre_buffer=False, buffer_size=64 << 10).iter_batches(200, use_threads=False)
+        ):
+            return self._metadata.num_rows, [column.nbytes / batch.num_rows for column in batch.columns]
+        return 0, [1.0] * len(self._leaves)
 
     def _open(self, *, pre_buffer: bool, buffer_size: int = 0) -> pq.ParquetFile:
         return pq.ParquetFile(
