@@ -134,6 +134,7 @@ def test_the_avro_schemas_that_pig_makes(sites):
     bag = ["null", array(["null", record("TUPLE_1", s=["null", "string"])])]
     assert schema == record("TUPLE_0", n="int", b=bag, d="long")
     assert avro_file(store(sites, f"{PIGGYBANK}()", "1\n", "n:int"))[:2] == (["null", "int"], [1])
+    assert avro_file(store(sites, f"{PIGGYBANK}()", "(1)\n", "t:(n:int)"))[1] == [{"n": 1}]
 
 
 GIVEN = record(

@@ -30,6 +30,7 @@ CASES = {
 def pig():
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("APACHE_PIG_FORMATS", "1")
+        patch.setenv("PIG_OPTS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
         with start_pig() as batch:
             yield batch
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from pigout.plan.describe import type_phrase
 from pigout.source import SourceError, Span
-from pigout_streaming.model.avro_schemas import AvroType, branch_for
+from pigout_streaming.model.avro_schemas import AvroType, branch_for, is_stored_bare
 from pigout_streaming.model.types import BagType, MapType, Scalar, TupleType, Type, field_type
 
 _PRIMITIVES = {Scalar.CHARARRAY: "string", Scalar.BYTEARRAY: "bytes", Scalar.DATETIME: "long"}
@@ -65,11 +65,7 @@ def check_fit(row: TupleType, schema: AvroType, span: Span) -> None:
     """Pig finds out at the first record. Fields meet by position."""
 
     def item(type_: TupleType, schema: AvroType, name: str) -> None:
-        """A tuple of one field may be stored as that field."""
-        only = field_type(type_, 0)
-        is_bare = len(type_.fields or (only,)) == 1 and not branch_for(type_, schema)
-        is_meant = branch_for(only, schema) or schema.present.kind != "record"
-        value(only if is_bare and is_meant else type_, schema, name)
+        value(field_type(type_, 0) if is_stored_bare(type_, schema) else type_, schema, name)
 
     def value(type_: Type, schema: AvroType, name: str) -> None:
         present = schema.present

@@ -9,7 +9,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from pigout_streaming.model.file_columns import FileColumn, bag_column, map_column, tuple_column
-from pigout_streaming.model.types import OPEN_TUPLE, BagType, MapType, Scalar, TupleType, Type
+from pigout_streaming.model.types import OPEN_TUPLE, BagType, MapType, Scalar, TupleType, Type, field_type
 
 SCALARS = {
     "boolean": Scalar.BOOLEAN,
@@ -119,6 +119,16 @@ def branch_for(type_: Type, schema: AvroType) -> AvroType | None:
         if kind in (each.kind, each.unit) or (kind == "decimal" and each.is_decimal)
     )
     return next(found, None)
+
+
+def is_stored_bare(item: TupleType, schema: AvroType) -> bool:
+    """Whether a row or a bag's tuple is stored as its only field, rather than as a record."""
+    if item.fields is not None and len(item.fields) != 1:
+        return False
+    only = field_type(item, 0)
+    if record := branch_for(item, schema):
+        return isinstance(only, TupleType) and not branch_for(only, record.members[0])
+    return schema.present.kind != "record" or isinstance(only, TupleType)
 
 
 def _parsed(schema: Any, namespace: str, named: dict[str, AvroType]) -> AvroType:

@@ -20,7 +20,7 @@ from pigout_streaming.formats.binary.arrays import (
 from pigout_streaming.formats.binary.avro_container import Header, long
 from pigout_streaming.formats.binary.casts import cast
 from pigout_streaming.formats.contract import BadFile, Writing
-from pigout_streaming.model.avro_schemas import SCALARS, AvroType, branch_for, parse_schema
+from pigout_streaming.model.avro_schemas import SCALARS, AvroType, branch_for, is_stored_bare, parse_schema
 from pigout_streaming.model.binary_formats import Avro
 from pigout_streaming.model.types import BagType, MapType, Scalar, TupleType, Type
 
@@ -57,8 +57,8 @@ class AvroWriter:
         return self._file
 
     def _items(self, tuples: pa.Array, type_: TupleType, schema: AvroType, name: str) -> pa.Array:
-        """Of a bag or a relation. A tuple of one field may be stored as that field, and a null is a tuple of nulls."""
-        if branch_for(type_, schema):
+        """Of a bag or a relation, where a null stands for a tuple of nulls."""
+        if not is_stored_bare(type_, schema):
             if type_.fields is None:
                 return self._encoded(tuples.fill_null(pa.scalar([], tuples.type)), type_, schema, name)
             return self._encoded(pa.StructArray.from_arrays(tuples.flatten(), tuples.type.names), type_, schema, name)

@@ -10,7 +10,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pigout_streaming.dates.zones import Zone, at_instant, zone_named
-from pigout_streaming.formats.binary.arrays import entries_of, is_list, is_utf8, lists_like, maps_like, tuples_of
+from pigout_streaming.formats.binary.arrays import (
+    entries_of,
+    is_list,
+    is_utf8,
+    lengths_of,
+    lists_like,
+    maps_like,
+    offsets_of,
+    tuples_of,
+)
 from pigout_streaming.formats.binary.arrow_columns import column_for, plain_type, scalar_for
 from pigout_streaming.formats.binary.casts import Warn, cast
 from pigout_streaming.formats.binary.damage import Unreadable
@@ -56,7 +65,7 @@ class Conformer:
                 keys, values = entries_of(array)
                 key_type = column_for(None, keys.type)
                 texts = self.cast(self.values(keys, key_type), key_type.type, Scalar.CHARARRAY)
-                return maps_like(array, texts, self.values(values, column.members[0]))
+                return _maps(array, texts, self.values(values, column.members[0]))
         own = column_for(column.name, array.type)
         if type(own.type) is not type(column.type) and column.type not in (Scalar.BYTEARRAY, Scalar.CHARARRAY):
             raise _misfit(column)
@@ -117,6 +126,17 @@ def _is_the_tuple(type_: pa.DataType, item: FileColumn) -> bool:
 
 def _has_fields(type_: pa.DataType, column: FileColumn) -> bool:
     return any(position_of(each, index, type_.names) is not None for index, each in enumerate(column.members))
+
+
+def _maps(like: pa.Array, keys: pa.Array, values: pa.Array) -> pa.Array:
+    """A file may repeat a key, which DuckDB refuses. In Pig the last value wins."""
+    owners, codes = np.repeat(np.arange(len(like)), lengths_of(like)), keys.dictionary_encode()
+    entries = owners * len(codes.dictionary) + codes.indices.to_numpy()
+    if pc.count_distinct(entries).as_py() == len(entries):
+        return maps_like(like, keys, values)
+    kept = np.sort(len(entries) - 1 - np.unique(entries[::-1], return_index=True)[1])
+    offsets = offsets_of(np.bincount(owners[kept], minlength=len(like)))
+    return pa.MapArray.from_arrays(offsets, keys.take(kept), values.take(kept), mask=like.is_null())
 
 
 def _misfit(column: FileColumn) -> Unreadable:
