@@ -10,6 +10,7 @@ from pigout.plan.casts import cast, converted, is_null
 from pigout.plan.constants import constant_bag
 from pigout.plan.describe import type_phrase
 from pigout.plan.failures import required
+from pigout.plan.lineage import HeldBag
 from pigout.plan.rows import Row, Spread, tuple_value
 from pigout.plan.schemas import cast_type
 from pigout.plan.scope import Scope
@@ -137,7 +138,8 @@ def _dereference(dereference: syntax.Dereference, scope: Scope) -> Value:
         return scope.scalars.field(dereference.owner, dereference.fields[0])
     owner = bind_expression(dereference.owner, scope)
     if owner.type == Scalar.BYTEARRAY:
-        owner = _as_tuple(owner, dereference.owner.span)
+        is_bag = isinstance(scope.row.lineage.held(owner.expr), HeldBag)
+        owner = opened(owner, BagType(OPEN_TUPLE) if is_bag else OPEN_TUPLE, dereference.owner.span)
     if isinstance(owner.type, BagType):
         item = tuple_value([scope.row.in_bag(owner).field(each) for each in dereference.fields])
         assert isinstance(item.type, TupleType)
@@ -157,12 +159,13 @@ def _dereference(dereference: syntax.Dereference, scope: Scope) -> Value:
     return Value(several.expr, several.type, "_".join(names) if len(names) > len(fields) else None)
 
 
-def _as_tuple(raw: Value, span: Span) -> Value:
-    """Pig takes a bytearray before a `.` for a tuple, and fails on anything else."""
-    opening, beyond = (Literal(char, Scalar.BYTEARRAY) for char in "()")
-    is_tuple = Or((IsNull(raw.expr), And((Compare(">=", raw.expr, opening), Compare("<", raw.expr, beyond)))))
-    problem = "`.` on a bytearray needs a tuple, and this value is not one; declare the field's type, or cast it"
-    return Value(required(is_tuple, converted(raw.expr, OPEN_TUPLE), problem, span), OPEN_TUPLE, raw.name)
+def opened(raw: Value, type_: TupleType | BagType, span: Span) -> Value:
+    """A bytearray where a tuple or a bag must be. As in Pig, any other value fails the run."""
+    kind, opening = ("tuple", "(") if isinstance(type_, TupleType) else ("bag", "{")
+    least, beyond = (Literal(text, Scalar.BYTEARRAY) for text in (opening, chr(ord(opening) + 1)))
+    fits = Or((IsNull(raw.expr), And((Compare(">=", raw.expr, least), Compare("<", raw.expr, beyond)))))
+    problem = f"this bytearray is used as a {kind}, but a value of it is not one; declare its type, or cast it"
+    return Value(required(fits, converted(raw.expr, type_), problem, span), type_, raw.name)
 
 
 def _lookup(lookup: syntax.Lookup, scope: Scope) -> Value:

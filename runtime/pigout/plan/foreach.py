@@ -7,10 +7,23 @@ from pigout.latin import syntax
 from pigout.plan.casts import converted
 from pigout.plan.generate import Flattened, Generated, bind_generated, generated_row, operands, uncut_row
 from pigout.plan.nodes import Node, Origin
+from pigout.plan.ordering import open_width
 from pigout.plan.printing import Printed
 from pigout.plan.scope import Scope
+from pigout.source import Span
 from pigout_streaming.builtins.contract import Value
-from pigout_streaming.model.expressions import Coalesce, Expr, MakeTuple, Splice, columns, null
+from pigout_streaming.model.expressions import (
+    Coalesce,
+    Compare,
+    Conditional,
+    Expr,
+    GetField,
+    Literal,
+    MakeTuple,
+    Splice,
+    columns,
+    null,
+)
 from pigout_streaming.model.operators import Unnest
 from pigout_streaming.model.types import OPEN_TUPLE, Scalar, TupleType, Type, alike
 
@@ -35,10 +48,15 @@ def lower_foreach(
     fields = row.expr.values if isinstance(row.expr, MakeTuple) else [row.expr]
     if not flattens:
         return scope.scalars.project(node, fields, origin), row.type, None
-    is_cut = row.type.fields is not None and any(map(_is_open, bound))
-    if not is_cut or any(_casts(item, scope) for item in foreach.generated):
+    if row.type.fields is None or not any(map(_is_open, bound)):
         return node.project(fields, origin), row.type, None
-    uncut = node.project([*fields, uncut_row(bound, values, _opened).expr], origin)
+    text = uncut_row(bound, values, _opened).expr
+    casts = [cast for item in foreach.generated for cast in _casts(item, scope)]
+    if any(casts):
+        if not any(map(_is_open, bound[:-1])):
+            return node.project(fields, origin), row.type, None
+        text = _cut(text, fields, casts, foreach.span)
+    uncut = node.project([*fields, text], origin)
     return node.project(fields, origin), row.type, Printed(uncut, columns(uncut.types)[-1])
 
 
@@ -46,12 +64,18 @@ def _is_open(item: Generated) -> bool:
     return isinstance(item, Flattened) and item.schema.fields is None
 
 
-def _casts(item: syntax.Generated, scope: Scope) -> bool:
-    """Whether its AS changes a type. Pig then makes each row anew, at the schema's width."""
-    if item.schema is None:
-        return False
+def _casts(item: syntax.Generated, scope: Scope) -> list[Type | None]:
+    """For each field of the item, the type that its AS casts it to, if that is another than its own."""
     named, bare = (_types(bind_generated(each, scope)) for each in (item, replace(item, schema=None)))
-    return not all(map(alike, named, chain(bare, repeat(Scalar.BYTEARRAY))))
+    pairs = zip(named, chain(bare, repeat(Scalar.BYTEARRAY)), strict=False)
+    return [None if alike(declared, own) else declared for declared, own in pairs]
+
+
+def _cut(uncut: Expr, fields: Sequence[Expr], casts: Sequence[Type | None], span: Span) -> Expr:
+    """To cast any field Pig makes the row anew, by position, so the fields after a tuple of another width move."""
+    moved = (converted(GetField(uncut, index), type_ or Scalar.BYTEARRAY) for index, type_ in enumerate(casts))
+    fits = Compare("==", open_width(uncut, span), Literal(str(len(fields)), Scalar.LONG))
+    return Conditional(fits, Splice((MakeTuple(tuple(fields)),)), Splice((MakeTuple(tuple(moved)),)))
 
 
 def _types(item: Generated) -> list[Type]:

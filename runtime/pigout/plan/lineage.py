@@ -10,7 +10,7 @@ from functools import reduce
 from typing import TypeAlias
 from weakref import WeakKeyDictionary
 
-from pigout.plan.nodes import Node, walk
+from pigout.plan.nodes import Node, Rank, walk
 from pigout_streaming.model import expressions as e
 from pigout_streaming.model.operators import Aggregate, Filter, Group, Join, Limit, Project, Sort, Union, Unnest
 from pigout_streaming.model.types import NUMBERS, OPEN_TUPLE, BagType, MapType, Scalar, TupleType, Type, tuple_of
@@ -76,6 +76,8 @@ def _columns(node: Node, inputs: Sequence[Sequence[Held]]) -> Sequence[Held]:
             return [_item(each) if index == column else each for index, each in enumerate(inputs[0])]
         case Union():
             return [_any_of(column) for column in zip(*inputs, strict=True)]
+        case Rank():
+            return [Scalar.LONG, *inputs[0]]
         case Join():
             return [*inputs[0], *inputs[1]]
         case Group(keys, items):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pigout.latin import syntax
 from pigout.plan.bag_products import bag_cross, bag_foreach
 from pigout.plan.describe import type_phrase
-from pigout.plan.expressions import bind_condition, bind_expression
+from pigout.plan.expressions import bind_condition, bind_expression, opened
 from pigout.plan.nodes import Node
 from pigout.plan.ordering import limit_count, sort_keys
 from pigout.plan.scope import Scope
@@ -26,7 +26,7 @@ from pigout_streaming.model.expressions import (
     MakeBag,
     bag_type,
 )
-from pigout_streaming.model.operators import Filter, Group, Limit, Project, Sort
+from pigout_streaming.model.operators import Filter, Group, Join, Limit, Project, Sort
 from pigout_streaming.model.traversal import children
 from pigout_streaming.model.types import OPEN_TUPLE, BagType, Scalar, TupleType
 
@@ -121,9 +121,10 @@ class _Operators:
 
     def _bag(self, source: syntax.Input) -> Value:
         value = self.bind(source, None)
+        if value.type == Scalar.BYTEARRAY:
+            value = opened(value, BagType(OPEN_TUPLE), source.span)
         if not isinstance(value.type, BagType):
-            fix = "; declare its type with AS in an earlier statement" if value.type == Scalar.BYTEARRAY else ""
-            raise SourceError(f"a nested operator takes a bag, and this is {type_phrase(value.type)}{fix}", source.span)
+            raise SourceError(f"a nested operator takes a bag, and this is {type_phrase(value.type)}", source.span)
         return replace(value, expr=_present(value.expr, self.scope))
 
     def _inside(self, bag: Value) -> Scope:
@@ -160,6 +161,8 @@ def _is_made_by_group(node: Node, index: int) -> bool:
             case Project(values) if isinstance(value := values[index], Column):
                 index = value.index
             case Filter() | Sort() | Limit():
+                pass
+            case Join() as join if join.is_scalar and index < len(node.inputs[0].types):
                 pass
             case op:
                 return isinstance(op, Group)

@@ -47,7 +47,7 @@ def _as_held(key: Expr, row: Row, span: Span) -> list[Expr]:
     if key.type == OPEN_TUPLE and isinstance(held := row.lineage.held(key), HeldTuple):
         if any(each in NUMBERS for each in held.first):
             fields = (row.lineage.revealed(GetField(key, index)) for index in range(len(held.first)))
-            return [_width(key, span), *fields, key]
+            return [open_width(key, span), *fields, key]
     elif (
         isinstance(key, GetField)
         and key.owner.type == OPEN_TUPLE
@@ -58,13 +58,13 @@ def _as_held(key: Expr, row: Row, span: Span) -> list[Expr]:
     return [key]
 
 
-def _width(open_tuple: Expr, span: Span) -> Expr:
+def open_width(open_tuple: Expr, span: Span) -> Expr:
     return call("SIZE", [Value(open_tuple, OPEN_TUPLE)], span).expr
 
 
 def _counted_from_end(key: GetField, last: Sequence[Held], span: Span) -> list[Expr]:
     """Which of a row's `last` fields a position names depends on the row's width."""
-    width = _width(key.owner, span)
+    width = open_width(key.owner, span)
     text: Expr = key
     numbers: list[Expr] = []
     for from_end, type_ in enumerate(reversed(last), 1):
