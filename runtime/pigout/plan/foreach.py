@@ -1,5 +1,6 @@
 """Lowers FOREACH to Project and Unnest."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, repeat
 
@@ -48,16 +49,16 @@ def lower_foreach(
     fields = row.expr.values if isinstance(row.expr, MakeTuple) else [row.expr]
     if not flattens:
         return scope.scalars.project(node, fields, origin), row.type, None
+    result = node.project(fields, origin)
     if row.type.fields is None or not any(map(_is_open, bound)):
-        return node.project(fields, origin), row.type, None
+        return result, row.type, None
     text = uncut_row(bound, values, _opened).expr
-    casts = [cast for item in foreach.generated for cast in _casts(item, scope)]
-    if any(casts):
+    if any(casts := [cast for item in foreach.generated for cast in _casts(item, scope)]):
         if not any(map(_is_open, bound[:-1])):
-            return node.project(fields, origin), row.type, None
+            return result, row.type, None
         text = _cut(text, fields, casts, foreach.span)
     uncut = node.project([*fields, text], origin)
-    return node.project(fields, origin), row.type, Printed(uncut, columns(uncut.types)[-1])
+    return result, row.type, Printed(uncut, columns(uncut.types)[-1])
 
 
 def _is_open(item: Generated) -> bool:

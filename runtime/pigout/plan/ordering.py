@@ -1,6 +1,7 @@
 """The operands of ORDER and LIMIT, which are the same on a relation and on a bag."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from pigout.latin import syntax
 from pigout.plan.calls import call
@@ -12,9 +13,11 @@ from pigout.plan.lineage import Held, HeldTuple
 from pigout.plan.nodes import Node
 from pigout.plan.rows import Relation, Row, Spread
 from pigout.plan.scope import Scope
+from pigout.plan.volatility import is_volatile_step
 from pigout.source import SourceError, Span
 from pigout_streaming.builtins.contract import Value
 from pigout_streaming.model.expressions import Arithmetic, Cast, Compare, Conditional, Expr, GetField, Literal, null
+from pigout_streaming.model.operators import Filter, Join, Project, Sort, Unnest
 from pigout_streaming.model.types import NUMBERS, OPEN_TUPLE, BagType, Scalar, TupleType
 
 
@@ -33,7 +36,25 @@ def sort_keys(order: syntax.Order | syntax.Rank, row: Row) -> tuple[tuple[Expr, 
 
 def sorted_rows(order: syntax.Order | syntax.Rank, relation: Relation) -> Node:
     """The input of a sort of the relation."""
+    if not order.keys:
+        return in_pigs_order(relation.node)
     return relation.shuffled_by(value.expr for key, _ in order.keys for value in _values(key, relation.row))
+
+
+def in_pigs_order(node: Node) -> Node:
+    """A merge join gives its rows in key order, which is worth a sort only where it decides more than their order."""
+    steps = [node]
+    while isinstance(steps[-1].op, Project | Filter | Unnest):
+        steps.append(steps[-1].inputs[0])
+    join = steps.pop()
+    if not (isinstance(join.op, Join) and join.op.hint == "merge" and join.op.keep == "inner"):
+        return node
+    if any(map(is_volatile_step, steps)):
+        return node
+    node = Node(Sort(join.op.left_keys, (False,) * len(join.op.left_keys)), (join,), join.origin)
+    for step in reversed(steps):
+        node = replace(step, inputs=(node,))
+    return node
 
 
 def _values(key: syntax.Name | syntax.Position | syntax.Range, row: Row) -> Sequence[Value | Spread]:
@@ -44,17 +65,14 @@ def _as_held(key: Expr, row: Row, span: Span) -> list[Expr]:
     """A number in a row with no schema still sorts as a number, and before any text."""
     if (revealed := row.lineage.revealed(key)) is not key:
         return [revealed if isinstance(revealed.type, Scalar | TupleType) else key]
-    if key.type == OPEN_TUPLE and isinstance(held := row.lineage.held(key), HeldTuple):
-        if any(each in NUMBERS for each in held.first):
-            fields = (row.lineage.revealed(GetField(key, index)) for index in range(len(held.first)))
-            return [open_width(key, span), *fields, key]
-    elif (
-        isinstance(key, GetField)
-        and key.owner.type == OPEN_TUPLE
-        and isinstance(held := row.lineage.held(key.owner), HeldTuple)
-    ):
-        if held.last and key.index >= len(held.first):
-            return _counted_from_end(key, held.last, span)
+    owner = key.owner if isinstance(key, GetField) and key.type == Scalar.BYTEARRAY else key
+    if owner.type != OPEN_TUPLE or not isinstance(held := row.lineage.held(owner), HeldTuple):
+        return [key]
+    if owner is key and any(each in NUMBERS for each in held.first):
+        fields = (row.lineage.revealed(GetField(key, index)) for index in range(len(held.first)))
+        return [open_width(key, span), *fields, key]
+    if owner is not key and isinstance(key, GetField) and held.last and key.index >= len(held.first):
+        return _counted_from_end(key, held.last, span)
     return [key]
 
 

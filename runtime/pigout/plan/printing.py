@@ -8,9 +8,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from pigout.plan.nodes import Node
-from pigout.plan.volatility import volatile
+from pigout.plan.volatility import is_volatile_step
 from pigout_streaming.model.expressions import Column, Expr, GetField, MakeTuple, columns
-from pigout_streaming.model.operators import Filter, Limit, Project, Sort, expressions_by_input
+from pigout_streaming.model.operators import Filter, Limit, Project, Sort
 from pigout_streaming.model.traversal import map_children
 
 
@@ -25,8 +25,8 @@ def printed(node: Node, known: Mapping[Node, Printed]) -> Printed | None:
     """None if the node's rows are printed as they are."""
     steps: list[Node] = []
     while known and isinstance(node.op, Project | Filter | Sort | Limit):
-        if volatile(*(each for own in expressions_by_input(node.op) for each in own)):
-            return None  # The copy would not agree with the original.
+        if is_volatile_step(node):
+            return None
         if node in known:
             break
         steps.append(node)

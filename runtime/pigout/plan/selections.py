@@ -7,7 +7,7 @@ from pigout.plan.describe import type_phrase
 from pigout.plan.expressions import bind_condition, bind_expression
 from pigout.plan.failures import required
 from pigout.plan.nodes import Node, Origin
-from pigout.plan.ordering import limit_count
+from pigout.plan.ordering import in_pigs_order, limit_count
 from pigout.plan.rank import numbered
 from pigout.plan.scope import Scope
 from pigout.source import SourceError
@@ -32,7 +32,7 @@ def lower_selection(
                 )
             is_drawn = Compare("<", call("RANDOM", [], span).expr, converted(share.expr, Scalar.DOUBLE))
             return _filtered(node, is_drawn, scope, origin)
-    count = limit_count(operator, scope)
+    node, count = in_pigs_order(node), limit_count(operator, scope)
     if isinstance(count, int):
         return Node(Limit(count), (node,), origin)
     width = len(node.types)

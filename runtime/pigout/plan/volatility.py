@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pigout.plan.nodes import Node
 from pigout_streaming.builtins import is_volatile
 from pigout_streaming.model.expressions import Call, Expr, UserCall, columns
+from pigout_streaming.model.operators import Filter, Project, Sort, expressions_by_input
 from pigout_streaming.model.traversal import descendants
 
 
@@ -14,6 +15,12 @@ def volatile(*expressions: Expr) -> bool:
         for root in expressions
         for each in descendants(root)
     )
+
+
+def is_volatile_step(node: Node) -> bool:
+    """Whether a copy of this Project, Filter or Sort might not agree with it."""
+    expressions = expressions_by_input(node.op) if isinstance(node.op, Project | Filter | Sort) else ()
+    return any(volatile(*each) for each in expressions)
 
 
 def drawn_once(node: Node, keys: Sequence[Expr]) -> tuple[Node, tuple[Expr, ...]]:
