@@ -75,3 +75,12 @@ def test_hints_that_need_a_java_loader_in_pig_change_no_rows(sites):
     assert sorted(sites.lines("a/collected")) == ["1\t{(1),(1)}", "2\t{(2)}"]
     assert sorted(sites.lines("a/merged")) == ["1\t{(1),(1)}\t{(1)}", "2\t{(2)}\t{}", "3\t{}\t{(3)}"]
     assert sites.lines("a/sparse") == ["1\t1", "1\t1"]
+
+
+def test_a_nested_operator_opens_a_bytearray_only_if_it_is_a_bag(sites):
+    script = "b = FOREACH (LOAD '$in' AS (raw)) { f = FILTER raw BY $0 > 1; GENERATE f; } STORE b INTO '$in.out';"
+    sites.write("a/bags", "{(1,x),(2,y)}\n\n")
+    sites.write("a/text", "plain\n")
+    sites.submit(script, "-p", "in=bags")
+    assert sites.lines("a/bags.out") == ["{(2,y)}", "{}"]
+    assert "used as a bag, but a value of it is not one" in sites.command("submit", script, "-p", "in=text").err
