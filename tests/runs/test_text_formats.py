@@ -43,7 +43,9 @@ def test_settings_choose_the_functions_the_codec_and_the_names(sites):
 
 def test_an_output_with_its_markers_and_schema_feeds_the_next_script(sites):
     sites.write("a/in", "7\t{(grüße),(東京)}\n")
-    sites.submit("x = LOAD 'in' AS (n:int, b:{(w:chararray)}); STORE x INTO 'hdfs://b/out' USING PigStorage('|', '-schema');")
+    sites.submit(
+        "x = LOAD 'in' AS (n:int, b:{(w:chararray)}); STORE x INTO 'hdfs://b/out' USING PigStorage('|', '-schema');"
+    )
     sites.write("b/out/_logs/history/job", "no rows\n")
     sites.write("c/more/part-0", "9|{}\n")
     script = """x = LOAD 'hdfs://c/more,hdfs://b/out' USING PigStorage('|', '-tagPath'); DESCRIBE x;
@@ -83,6 +85,19 @@ def test_any_legal_file_name(sites):
     assert sites.lines("a/out %23 #:") == [str(number) for number in range(len(names))]
 
 
+def test_a_comma_in_a_name(sites):
+    sites.write("a/x, y", "1\n")
+    assert r"as `\\,`" in sites.command("submit", "x = LOAD 'x, y'; DUMP x;").err
+    assert sites.command("submit", r"x = LOAD 'x\\, y,x? y'; DUMP x;").out == "(1)\n(1)\n"
+
+
+def test_a_decimal_comma_in_a_field_with_no_type_is_named_only_if_it_is_cast(sites):
+    sites.write("a/in", "a\t1\nb\t2,5\n")
+    assert not sites.submit("x = LOAD 'in' AS (k, v); DUMP x;")["warnings"]
+    found = warnings_of(sites.submit("x = LOAD 'in'; y = FOREACH x GENERATE (double)$1; DUMP y;"))
+    assert [(n, first[-5:]) for message, (n, first) in found.items() if "decimal comma" in message] == [(1, "/in:2")]
+
+
 def test_a_warning_has_its_true_count_and_first_line_in_any_split_and_on_a_replicated_side(sites):
     sites.configure('split_size = "20B"')
     sites.write("a/large", "".join(f"{n}\n" for n in range(40)))
@@ -102,7 +117,9 @@ def test_values_that_will_not_read_back(sites):
         "a value with a line break": 1,
         "a value with the separator in it": 2,
     }
-    assert not sites.submit(f"{load} DUMP x; STORE x INTO 'csv' USING CSVExcelStorage(',', 'YES_MULTILINE');")["warnings"]
+    assert not sites.submit(f"{load} DUMP x; STORE x INTO 'csv' USING CSVExcelStorage(',', 'YES_MULTILINE');")[
+        "warnings"
+    ]
     assert sites.stored("a/csv") == (sites.folder / "a/in").read_bytes()
 
 

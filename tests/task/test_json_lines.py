@@ -19,7 +19,7 @@ def maybe(values):
     return st.none() | values
 
 
-scalars = st.sampled_from([0, -7, 2**31, 2**70, 2.5, 0.001, 1e-7, 1e40, True, "", "é\"\\\n\0🙂", "\ud800", "12"])
+scalars = st.sampled_from([0, -7, 2**31, 2**70, 2.5, 0.001, 1e-7, 1e40, True, "", 'é"\\\n\0🙂', "\ud800", "12"])
 records = st.fixed_dictionaries(
     {
         "i": maybe(st.integers(-(2**31), 2**31)),
@@ -52,7 +52,15 @@ def test_everyday_lines_need_no_python(options):
     line = '{"I":1, "S":"é", "f":1.5, "t":{"l":2,"d":1e3}, "b":[{"ok":true}], "w":["x",7], "m":{"k":"v","n":null}}\n'
     with patch.object(json_loader, "_row", None):
         loaded = load(line * 2, loader(SCHEMA, options))
-    row = (1, "é", 1.5, {"f0": 2, "f1": 1000.0}, [{"f0": True}], [{"f0": b"x"}, {"f0": b"7"}], [("k", b"v"), ("n", None)])
+    row = (
+        1,
+        "é",
+        1.5,
+        {"f0": 2, "f1": 1000.0},
+        [{"f0": True}],
+        [{"f0": b"x"}, {"f0": b"7"}],
+        [("k", b"v"), ("n", None)],
+    )
     assert (loaded.rows, loaded.warnings) == ([row, row], {})
 
 
@@ -90,7 +98,9 @@ def test_a_misfit_in_a_document_has_its_objects_line():
     assert (loaded.rows, list(loaded.warnings.values())) == ([(1,), (None,)], [(1, 4)])
 
 
-@pytest.mark.parametrize(("text", "words"), [('[\n{"n":1},\n{"n" 2}]', "line 3 is not JSON"), ('[{"n":1},', "truncated")])
+@pytest.mark.parametrize(
+    ("text", "words"), [('[\n{"n":1},\n{"n" 2}]', "line 3 is not JSON"), ('[{"n":1},', "truncated")]
+)
 def test_a_broken_document(text, words):
     with pytest.raises(TaskError, match=words):
         load(text, loader("n:int", "-multiline"))

@@ -94,6 +94,11 @@ def test_a_warning_names_the_option_that_mends_it(loader, data, cause, count, li
         ("1\xa0234,5", "-decimal ,", "1234.5"),
         ("1,234.5", "-decimal .", "1234.5"),
         ("1'234.5", "-decimal .", "1234.5"),
+        ("$1,234.50", "-decimal .", "1234.50"),
+        ("(8.5)", "-decimal .", "-8.5"),
+        ("8,5-", "-decimal ,", "-8.5"),
+        ("\u22128", "-decimal .", "-8"),
+        ("3,5\xa0€", "-decimal ,", "3.5"),
         ("N/A", "-null N/A", None),
     ],
 )
@@ -137,7 +142,7 @@ def test_dates(text, spelling, expected):
         ("AS (a, b)", "1\t2\n4\t5\t6\n6\t7\n6\t7\n8\t9\t\n", "more than the 2 fields", (1, 2)),
         ("AS (n:int)", "1\nx\n99999999999\n 4\n1.2.3\n", "`n` that is not an int was read as null", (3, 2)),
         ("AS (n:int)", "1\n2.0\n2.5\n", "lost its fraction", (1, 3)),
-        ("AS (n:double)", "1\n$2.50\n3 kg\n", "a unit or a word", (2, 2)),
+        ("AS (n:double)", "1\nca 2.50\n3 kg\n", "a unit or a word", (2, 2)),
         ("AS (b:boolean)", "TRUE\nFalse\nyes\n", "not a boolean", (1, 3)),
         ("AS (d:datetime)", "45356\n", "`-dates serial`", (1, 1)),
         ("", "id\tname\n1\ta\n2\tb\n", "a header row", (1, 1)),
@@ -149,6 +154,8 @@ def test_dates(text, spelling, expected):
         ("USING CSVExcelStorage", '1, "a,b"\n', "`-trim`", (1, 1)),
         ("USING CSVExcelStorage(',', 'YES_MULTILINE')", '"a\nb"\n5" x\n6\n7"\n', "an unbalanced", (1, 3)),
         ("USING CSVExcelStorage(',', 'YES_MULTILINE') AS (s, n:int)", '"a\nb",1\nc,x\n', "not an int", (1, 3)),
+        ("USING CSVLoader AS (a, b)", "x, y\nz, w\n", "spaces after its separators", (2, 1)),
+        ("USING CSVLoader('-header') AS (a, n:int)", "a,n\nSum,1\ny,2\nTotal,3\n", "row of totals", (1, 4)),
         ("USING TextLoader", b"ok\ncaf\xe9\n", "not UTF-8", (1, 2)),
         ("USING TextLoader('-encoding ascii')", b"ok\ncaf\xe9\n", "not ascii", (1, 2)),
         ("AS (a:int, b:int)", gzip.compress(b"1\t2\n", mtime=0), "end its name with `.gz`", (1, 1)),
@@ -216,6 +223,19 @@ def test_fields_by_name_after_excels_hint():
     data = 'sep=;\r\nExtra;"Unit Price";ID \r\nx;1,5;7\r\n'
     loaded = load(data, "USING CSVLoader('-byName -decimal ,') AS (id:int, unit_price:double)", range(40))
     assert (loaded.rows, loaded.warnings) == ([(b"7", b"1.5")], {})
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        ("A title\n\nid,n\n1,2\n", "use the option `-skip 2`"),
+        ("id;n\n1;2\n", "use the separator ';'"),
+        ("x\n1\n", "AS"),
+    ],
+)
+def test_a_header_with_none_of_the_names(data, words):
+    with pytest.raises(TaskError, match=f"line 1 has none of the declared names.*{words}"):
+        load(data, "USING CSVLoader('-byName') AS (id, n)")
 
 
 def test_a_header_cell_of_two_lines():

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from pigout_streaming.files.interface import FileSystem
+from pigout_streaming.formats.compression import codec_of
 from pigout_streaming.formats.text.encodings import stored_separator
 from pigout_streaming.formats.text.stored_schema import schema_files
 from pigout_streaming.model.formats import PigStorage, stores_schema
@@ -23,8 +24,8 @@ def with_places(files: FileSystem, stage: Stage, parts: Sequence[Part]) -> list[
     placed = []
     for part in parts:
         seen[part.path] += 1
-        folder, name = posixpath.split(part.path)
-        placed.append(part if seen[part.path] == 1 else replace(part, path=f"{folder}/{seen[part.path]}-{name}"))
+        stem, suffix = posixpath.splitext(part.path) if codec_of(part.path) else (part.path, "")
+        placed.append(part if seen[part.path] == 1 else replace(part, path=f"{stem}-r{seen[part.path]}{suffix}"))
     return placed
 
 

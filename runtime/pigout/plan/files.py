@@ -1,5 +1,6 @@
 """Lowers LOAD and STORE."""
 
+import re
 from collections.abc import Sequence
 from difflib import get_close_matches
 
@@ -171,9 +172,9 @@ def _unknown(function: syntax.Function, role: str, names: Sequence[str], definit
 
 
 def input_locations(paths: syntax.Text, environment: Environment) -> list[Location]:
-    """A comma separates paths, except between the braces of a glob."""
+    """A comma separates paths, except between the braces of a glob or after a backslash."""
     parts, depth = [""], 0
-    for char in paths.value:
+    for char in re.findall(r"\\?.", paths.value, re.DOTALL):
         depth += (char == "{") - (char == "}")
         if char == "," and depth <= 0:
             parts.append("")

@@ -72,4 +72,6 @@ def _why_missing(files: FileSystem, pattern: str, matched: Sequence[Entry]) -> s
         return f"there is no `{pattern}`, since `{nearest.path}` is a file"
     wanted = posixpath.relpath(pattern, nearest.path).partition("/")[0]
     names = [entry.name for entry in files.entries(nearest.path) if not _hidden(entry)]
+    for name in (name for name in names if name.startswith(f"{wanted},")):
+        return f"there is no `{pattern}`; a comma separates paths, so write each comma of `{name}` as `\\\\,`"
     return f"there is no `{pattern}`{suggestion(wanted, names, f'names in `{nearest.path}`')}"

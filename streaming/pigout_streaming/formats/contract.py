@@ -13,6 +13,12 @@ from pigout_streaming.model.types import TupleType
 if TYPE_CHECKING:
     import pyarrow as pa
 
+UNTYPED_COMMA = (
+    "a number in a field with no type has a decimal comma, or commas between its thousands, so a cast makes it null; "
+    "add the option `-decimal ,` or `-decimal .`"
+)
+"""A warning that a task keeps only if a cast did give null, since the field may well be text."""
+
 
 class BadFile(Exception):
     """A file is not what its loader reads, or a value cannot be stored. The message says why, and what to do."""

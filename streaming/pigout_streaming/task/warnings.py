@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 
+from pigout_streaming.formats.contract import UNTYPED_COMMA
 from pigout_streaming.task.job import Part, Place, Split, TaskResult
 
 
@@ -24,4 +25,8 @@ class Warnings:
         self._lines.append((split, lines))
 
     def result(self, parts: tuple[Part, ...], of_expressions: Mapping[str, int]) -> TaskResult:
-        return TaskResult(parts, dict(self._counts + Counter(of_expressions)), self._places, tuple(self._lines))
+        counts = self._counts + Counter(of_expressions)
+        if not any(message.endswith("was read as null") for message in of_expressions):
+            del counts[UNTYPED_COMMA]
+        places = {message: place for message, place in self._places.items() if message in counts}
+        return TaskResult(parts, dict(counts), places, tuple(self._lines))

@@ -41,8 +41,13 @@ class Findings:
         """`rows` has, in order, the row of each value."""
         rows = rows[~self._explained[rows]]
         if len(rows):
-            line = rows[0] if self._lines is None else self._lines[rows[0]]
-            self._reading.warn_at(message, len(rows), self.lines_before + int(line) + 1)
+            self._reading.warn_at(message, len(rows), self.line_of(rows[0]))
+
+    def of_line(self, message: str, line: int) -> None:
+        self._reading.warn_at(message, 1, line)
+
+    def line_of(self, row: int) -> int:
+        return self.lines_before + int(row if self._lines is None else self._lines[row]) + 1
 
     def pass_over(self, rows: Positions) -> None:
         self._explained[rows] = True

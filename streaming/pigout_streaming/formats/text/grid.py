@@ -85,14 +85,23 @@ class Grid:
         return np.diff(self.rows)
 
     @cached_property
+    def even_width(self) -> int:
+        """That of every row, or 0 if they differ. Even rows need only strides to find a column."""
+        widest = int(self.widths.max(initial=0))
+        return widest if widest * len(self) == len(self.edges) - 1 else 0
+
+    @cached_property
     def ends(self) -> Positions:
         """-1, then where each row ends."""
-        return self.edges[self.rows]
+        return self.edges[:: self.even_width] if self.even_width else self.edges[self.rows]
 
     def column(self, position: int) -> pa.Array:
-        at = np.minimum(self.rows[:-1] + position, self.rows[1:])
-        ends = self.edges[np.minimum(at + 1, self.rows[1:])]
-        starts = np.minimum(self.edges[at] + 1, ends)
+        if position < (width := self.even_width):
+            starts, ends = self.edges[position:-1:width] + 1, self.edges[position + 1 :: width]
+        else:
+            at = np.minimum(self.rows[:-1] + position, self.rows[1:])
+            ends = self.edges[np.minimum(at + 1, self.rows[1:])]
+            starts = np.minimum(self.edges[at] + 1, ends)
         return self._cut(starts, ends, ends > starts if self.given is None else position < self.given)
 
     def fields(self) -> tuple[Positions, pa.Array]:

@@ -81,6 +81,10 @@ class TextFile:
             blocks_of_split = self._records(start, end) if self._record_end else self._lines(start, end)
         yield from self._whole_lines(as_utf8(blocks_of_split, self._encoding))
 
+    def is_at_end(self) -> bool:
+        """Whether the chunks that were read were the file's last."""
+        return not self._can_be_entered or not self._file.read(1)
+
     def _lines(self, start: int, end: int) -> Iterator[bytes]:
         """From just after the first line feed at or after the byte before `start`, to the like place for `end`."""
         file = self._file

@@ -1,5 +1,7 @@
 """Warns of rows whose shape suggests that the loader does not fit the file."""
 
+import re
+
 import numpy as np
 import pyarrow.compute as pc
 
@@ -14,9 +16,8 @@ _QUOTED = "a field in double quotes kept them, and was cut at any separator in i
 def empty_rows(grid: Grid, only_short: int | None = None) -> Positions:
     """Those with nothing but separators and spaces. With a width, spaces are looked for only in rows that lack it."""
     is_bare = np.diff(grid.ends) == grid.widths
-    suspects = ~is_bare if only_short is None else ~is_bare & (grid.widths < only_short)
-    if suspects.any():
-        rows = np.flatnonzero(suspects)
+    if only_short is None or grid.even_width < only_short:
+        rows = np.flatnonzero(~is_bare if only_short is None else ~is_bare & (grid.widths < only_short))
         first = np.frombuffer(grid.chunk.data, np.uint8)[grid.ends[rows] + 1]
         rows = rows[(first <= ord(" ")) | (first == grid.chunk.separator)]
         separator = grid.chunk.stand_ins.get(byte := bytes([grid.chunk.separator]), byte)
@@ -29,7 +30,7 @@ def check_rows(grid: Grid, top: Top, least_width: int, knows_quotes: bool, findi
     """`least_width` is what the script expects of a row, with or without a schema."""
     if grid.chunk.separator == LINE_FEED:
         return
-    narrowest, widest = grid.widths.min(), grid.widths.max()
+    narrowest, widest = grid.even_width or grid.widths.min(), grid.even_width or grid.widths.max()
     if (narrowest < least_width or widest > (top.width or widest)) and (likely := top.likely_separator):
         rows = np.flatnonzero((grid.widths < least_width) | (grid.widths > (top.width or widest)))
         rows = rows[mask_of(pc.match_substring(grid.texts(rows), likely.encode(errors="surrogateescape")))]
@@ -50,6 +51,17 @@ def check_rows(grid: Grid, top: Top, least_width: int, knows_quotes: bool, findi
         rows = rows[grid.ends[rows + 1] - grid.edges[grid.rows[rows] + top.width] > grid.widths[rows] - top.width]
         message = f"a row has more than the {top.width} fields declared, so a value may hold the separator"
         findings.of_rows(message, rows)
+
+
+def check_padding(grid: Grid, findings: Findings) -> None:
+    fields = np.flatnonzero(np.frombuffer(grid.chunk.data, np.uint8)[grid.edges[:-1] + 1] == ord(" "))
+    message = "a row has spaces after its separators, which text keeps; add the option `-trim`"
+    findings.of_values(message, np.unique(np.searchsorted(grid.rows, fields, "right") - 1))
+
+
+def ends_with_totals(grid: Grid) -> bool:
+    first_field = grid.chunk.data[grid.ends[-2] + 1 : grid.edges[grid.rows[-2] + 1]]
+    return re.fullmatch(rb"(?i) *(grand )?(totals?|sum|summe|gesamt):? *", first_field) is not None
 
 
 def _rows_with_quotes(grid: Grid) -> Positions:

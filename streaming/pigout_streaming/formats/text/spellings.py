@@ -13,6 +13,7 @@ from pigout_streaming.model.types import BIG_NUMBERS, NUMBERS, Scalar, Type
 
 SPACE = r"[ \t]|\xc2\xa0|\xe2\x80\xaf|\xe3\x80\x80"
 GROUP_MARK = r"(?:[ ']|\xc2\xa0|\xe2\x80[\x89\x99\xaf])"
+CURRENCY = r"\$|\xc2[\xa3\xa5]|\xe2\x82[\xa0-\xbf]"
 """Patterns over UTF-8's bytes, with its no-break, thin and wide spaces."""
 
 _MONTHS = (b"jan", b"feb", b"mar", b"apr", b"may", b"jun", b"jul", b"aug", b"sep", b"oct", b"nov", b"dec")
@@ -33,17 +34,27 @@ def respelled(values: pa.Array, type_: Type, dialect: Dialect, empty_is_null: bo
     if dialect.dates and (type_ is Scalar.DATETIME or (type_ is Scalar.BYTEARRAY and dialect.dates != "serial")):
         values = pc.coalesce(_as_iso(values, dialect.dates, type_ is Scalar.DATETIME), values)
     if dialect.decimal and type_ in (*NUMBERS, *BIG_NUMBERS, Scalar.BYTEARRAY):
-        values = _with_point(values, dialect.decimal)
+        plain = _with_point(values if type_ is Scalar.BYTEARRAY else _bare_amounts(values), dialect.decimal)
+        values = pc.coalesce(plain, values)
     return values
 
 
+def _bare_amounts(values: pa.Array) -> pa.Array:
+    """Without a currency's sign, and with a hyphen in front for any of a spreadsheet's ways to show a negative."""
+    if len(values) == values.null_count or matching(values.drop_null(), r"-?[\d.,]*").all():
+        return values
+    values = pc.replace_substring_regex(values, f"(?:{SPACE})*(?:{CURRENCY})(?:{SPACE})*", "")
+    return pc.replace_substring_regex(values, r"^ *(?:\((.+)\)|(.+)-|\xe2\x88\x92(.+)) *$", r"-\1\2\3")
+
+
 def _with_point(values: pa.Array, decimal: str) -> pa.Array:
+    """Null for a value that is no such number."""
     group = rf"(?:{GROUP_MARK}|\{'.' if decimal == ',' else ','})"
     # India's groups have two digits, but for the last.
     whole = rf"\d*|[1-9]\d{{0,2}}(?:{group}\d\d\d)+|[1-9]\d?(?:{group}\d\d)+{group}\d\d\d"
     is_number = matching(values, rf" *[-+]?(?:{whole})(?:\{decimal}\d+)?(?:[eE][-+]?\d+)? *")
     plain = pc.replace_substring(pc.replace_substring_regex(values, group, ""), ",", ".")
-    return pc.if_else(pa.array(is_number), plain, values)
+    return pc.if_else(pa.array(is_number), plain, _NULL)
 
 
 def _as_iso(values: pa.Array, spelling: DateSpelling, is_declared: bool) -> pa.Array:

@@ -12,10 +12,10 @@ from pigout_streaming.formats.text.findings import Findings
 from pigout_streaming.formats.text.grid import Chunk, Grid, Positions, mask_of
 from pigout_streaming.formats.text.lines import TextFile
 from pigout_streaming.formats.text.quoting import quoted_grids
-from pigout_streaming.formats.text.row_checks import check_rows, empty_rows
+from pigout_streaming.formats.text.row_checks import check_padding, check_rows, empty_rows, ends_with_totals
 from pigout_streaming.formats.text.spellings import respelled
 from pigout_streaming.formats.text.top import Top, top_of
-from pigout_streaming.formats.text.value_checks import check_text, checked
+from pigout_streaming.formats.text.value_checks import check_text, check_untyped, checked
 from pigout_streaming.model.text_formats import Csv, PigStorage
 from pigout_streaming.model.types import Field, Scalar
 
@@ -24,7 +24,7 @@ _UNTYPED = Field(None, Scalar.BYTEARRAY)
 
 class TableReader:
     def __init__(self, reading: Reading, table: PigStorage | Csv, file: TextFile, findings: Findings) -> None:
-        self._table, self._findings = table, findings
+        self._table, self._file, self._findings = table, file, findings
         self._is_first = reading.start == 0
         self._tag = _tag(reading.path, table)
         shift = self._tag is not None
@@ -40,6 +40,7 @@ class TableReader:
     def read(self, blocks: Iterable[bytes]) -> Iterator[tuple[list[pa.Array], Positions]]:
         """The columns of each chunk, and the rows to drop from them."""
         table, findings = self._table, self._findings
+        totals = None
         for grid in self._grids(blocks):
             if self._is_first:
                 findings.pass_over_top(self.top.explained)
@@ -48,10 +49,16 @@ class TableReader:
                 dropped = np.union1d(dropped, self._repeated_headers(grid))
             findings.pass_over(dropped)
             check_rows(grid, self.top, self._least_width, isinstance(table, Csv), findings)
-            yield (
-                [self._rows(grid)] if self._wanted is None else [self._column(grid, at) for at in self._wanted],
-                dropped,
-            )
+            if self.top.is_padded and not table.dialect.trim:
+                check_padding(grid, findings)
+            if self.top.explained:
+                totals = findings.line_of(len(grid) - 1) if ends_with_totals(grid) else None
+            if self._wanted is None:
+                yield [self._rows(grid)], dropped
+            else:
+                yield [self._column(grid, at) for at in self._wanted], dropped
+        if totals and self._file.is_at_end():
+            findings.of_line("a last row of totals was read as data; drop it with FILTER", totals)
 
     def _grids(self, blocks: Iterable[bytes]) -> Iterator[Grid]:
         if isinstance(self._table, Csv):
@@ -77,12 +84,16 @@ class TableReader:
         if at is None:
             return pa.nulls(len(grid), pa.binary())
         values = respelled(grid.column(at), field.type, self._table.dialect, grid.given is None)
+        if field.type is Scalar.BYTEARRAY and self.top.has_comma_in_number:
+            check_untyped(values, None, self._findings)
         return checked(values, field, self._table.dialect, self._findings)
 
     def _rows(self, grid: Grid) -> pa.Array:
         offsets, values = grid.fields()
         values = respelled(values, Scalar.BYTEARRAY, self._table.dialect, grid.given is None)
         check_text(values, offsets, self._table.dialect, self._findings)
+        if self.top.has_comma_in_number:
+            check_untyped(values, offsets, self._findings)
         if self._tag is not None:
             order = np.insert(np.arange(len(values)), offsets[:-1], len(values))
             values = pa.concat_arrays([values, pa.array([self._tag])]).take(order)

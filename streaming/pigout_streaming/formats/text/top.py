@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from pigout_streaming.formats.contract import BadFile
 from pigout_streaming.formats.text.encodings import is_utf8, stored_separator
 from pigout_streaming.formats.text.lines import TextFile
 from pigout_streaming.model.text_formats import Csv, PigStorage
@@ -55,6 +56,23 @@ class Top:
         widths = Counter(len(self.cells(line, separator)) for line in self.lines if line.strip())
         width, count = max(widths.items(), key=lambda each: each[::-1], default=(0, 0))
         return width if 2 * count >= widths.total() else 0
+
+    @cached_property
+    def is_padded(self) -> bool:
+        """Whether a space follows every separator, and there is text to keep it."""
+        own = _text(self.separator)
+        has_text = not self.fields or any(each.type in _NO_FIGURES for each in self.fields[1:])
+        return (
+            has_text
+            and len(self.lines) > 1
+            and all(line.count(own) == line.count(f"{own} ") > 0 for line in self.lines)
+        )
+
+    @cached_property
+    def has_comma_in_number(self) -> bool:
+        # A search for the comma alone is many times faster, and most files have none.
+        lines = (line for line in self.lines if "," in line and (self.separator != b"," or '"' in line))
+        return any(re.search(r",(?<=\d,)\d", line) for line in lines)
 
     @cached_property
     def likely_separator(self) -> str | None:
@@ -129,12 +147,23 @@ def _separator_in(lines: Sequence[bytes], table: PigStorage | Csv) -> bytes:
 def _match_names(top: Top, fields: Sequence[Field]) -> None:
     names = [folded(cell) for cell in top.cells(_text(top.header or b""))]
     top.positions = [names.index(name) if name in names else None for name in (folded(each.name) for each in fields)]
+    if all(position is None for position in top.positions):
+        raise BadFile(f"line {top.skipped} has none of the declared names, which `-byName` looks for; {_remedy(top)}")
     top.width = max((position + 1 for position in top.positions if position is not None), default=None)
     for declared, position in zip(fields, top.positions, strict=True):
         if position is None:
-            advice = "check the name, the separator, and the lines that `-skip` leaves out"
-            message = f"the header has no column `{declared.name}`, so that field is null; {advice}"
+            message = f"the header has no column `{declared.name}`, so that field is null"
             top.oddities.append(Oddity(message, 1, top.skipped))
+
+
+def _remedy(top: Top) -> str:
+    names = {folded(each.name) for each in top.fields or ()}
+    for separator in (_text(top.separator), *_SEPARATORS):
+        for at, line in enumerate([_text(top.header or b""), *top.lines]):
+            if names.intersection(map(folded, top.cells(line, separator))):
+                fixes = [f"the separator '{spelled(separator)}'"] * (separator != _text(top.separator))
+                return "use " + " and ".join(fixes + [f"the option `-skip {top.skipped + at - 1}`"] * bool(at))
+    return "give AS the header's names"
 
 
 def _compare_names(top: Top, fields: Sequence[Field]) -> None:

@@ -6,9 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pigout_streaming.formats.contract import UNTYPED_COMMA
 from pigout_streaming.formats.text.findings import Findings
 from pigout_streaming.formats.text.grid import Mask, Positions, bytes_of, mask_of, matching, offsets_of
-from pigout_streaming.formats.text.spellings import GROUP_MARK, SPACE, iso_day
+from pigout_streaming.formats.text.spellings import CURRENCY, GROUP_MARK, SPACE, iso_day
 from pigout_streaming.model.text_formats import Dialect
 from pigout_streaming.model.types import Field, Scalar
 from pigout_streaming.sql.parse_scalars import parse_bytes
@@ -31,6 +32,7 @@ _ORDINARY = {
     Scalar.DOUBLE: f" *{_DECIMAL} *",
     Scalar.DATETIME: rf"{_DAY}([T ]([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{{1,9}})?)?(Z|[-+][01]\d:[0-5]\d)?)?",
 }
+_AMOUNT = r"\d[\d.,]*"
 _NEVER_NUMBERS = {
     r" *[-+]?[1-9]\d{0,2}(,\d\d\d)+(\.\d+)? *": (
         "has commas between its thousands; add the option `-decimal .`, or `-decimal ,` if it is a decimal comma"
@@ -39,6 +41,10 @@ _NEVER_NUMBERS = {
         "has a decimal comma, or points between its thousands; add the option `-decimal ,`"
     ),
     rf" *[-+]?\d{{1,3}}({GROUP_MARK}\d\d\d)+(\.\d+)? *": "has marks between its thousands; add the option `-decimal .`",
+    rf" *(-?({CURRENCY})({SPACE})*-?{_AMOUNT}|-?{_AMOUNT}({SPACE})*({CURRENCY})|\(({CURRENCY})?{_AMOUNT}\)"
+    rf"|{_AMOUNT}-|\xe2\x88\x92{_AMOUNT}) *": (
+        "has a currency's sign, or a spreadsheet's minus; add the option `-decimal .` or `-decimal ,`"
+    ),
 }
 _NULL_WORD = re.compile(rb"(?i)#?n/?a|null|none|nil|\\N|-|\?")
 _SPACES = re.compile(rf"^(?:{SPACE})+|(?:{SPACE})+$".encode())
@@ -64,6 +70,12 @@ def check_text(values: pa.Array, rows: "Positions | None", dialect: Dialect, fin
         findings.of_values(message, bad if rows is None else np.searchsorted(rows, bad, "right") - 1)
         return False
     return True
+
+
+def check_untyped(values: pa.Array, rows: "Positions | None", findings: Findings) -> None:
+    """A task reports this only if one of its casts gave null. `rows` is as for `check_text`."""
+    found = np.flatnonzero(matching(values, r" *[-+]?\d[\d.]*,[\d,.]+ *"))
+    findings.of_values(UNTYPED_COMMA, found if rows is None else np.searchsorted(rows, found, "right") - 1)
 
 
 def checked(values: pa.Array, field: Field, dialect: Dialect, findings: Findings) -> pa.Array:
