@@ -207,6 +207,27 @@ def _html_parser() -> dict[str, Any]:
     }
 
 
+def _pickles() -> dict[str, Any]:
+    pickle = importlib.import_module("pickle")
+
+    def loads(text: str) -> Any:
+        return pickle.loads(bytes_of(text), encoding="latin-1")
+
+    def dumps(value: Any, protocol: int = 0) -> str:
+        return byte_string(pickle.dumps(value, protocol))
+
+    return {
+        "dump": lambda value, file, protocol=0: file.write(dumps(value, protocol)),
+        "dumps": dumps,
+        "load": lambda file: loads(file.read()),
+        "loads": loads,
+    }
+
+
+def _open_gzip(filename: str, mode: str = "r") -> Any:
+    return importlib.import_module("gzip").open(filename, f"{mode[0]}t", encoding="latin-1", newline="\n")
+
+
 def _signed(name: str) -> Callable[..., int]:
     checksum = _with_bytes(getattr(importlib.import_module("zlib"), name))
     return lambda *values: (checksum(*values) + 2**31) % 2**32 - 2**31
@@ -219,7 +240,9 @@ _CHANGES: dict[str, Callable[[], dict[str, Any]]] = {
         "encodestring": lambda text: encode(text, "base64"),
         "decodestring": _with_bytes(importlib.import_module("base64").decodebytes),
     },
+    "cPickle": _pickles,
     "cgi": lambda: _urls() | {"escape": _escape_html},
+    "gzip": lambda: {"open": _open_gzip},
     "itertools": lambda: {
         "ifilter": filter,
         "ifilterfalse": itertools.filterfalse,
@@ -232,6 +255,7 @@ _CHANGES: dict[str, Callable[[], dict[str, Any]]] = {
         "floor": lambda x: math.copysign(math.floor(x), x) if math.isfinite(x) else x,
     },
     "md5": lambda: _hashing("md5"),
+    "pickle": _pickles,
     "re": _regular_expressions,
     "sets": lambda: {"Set": set, "ImmutableSet": frozenset},
     "sha": lambda: _hashing("sha1"),
