@@ -96,8 +96,8 @@ def _computed(node: Node, inputs: Sequence[Estimate]) -> Estimate:
         case Aggregate(key_count, foldings):
             if not any(widths[:key_count]):  # Constant keys, as in GROUP ALL.
                 return Estimate(min(rows, 1), widths)
-            keys = rows / repeats if key_count == 1 else rows  # One key comes from one side of a CROSS.
-            return Estimate(keys * (_GROUP if foldings else _DISTINCT), widths)
+            distinct = rows / repeats if key_count == 1 else rows  # One key comes from one side of a CROSS.
+            return Estimate(distinct * (_GROUP if foldings else _DISTINCT), widths)
         case Limit(count) | Sort(limit=int(count)):
             return Estimate(min(rows, count), widths)
     return inputs[0]
