@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from pigout.errors import UsageError, suggestion
 from pigout.plan.nodes import Node, readers
+from pigout.rules.aggregate_before_repeats import aggregate_before_repeats
 from pigout.rules.aggregate_groups import aggregate_groups
 from pigout.rules.filter_early import filter_early
 from pigout.rules.limit_sorts import limit_sorts
@@ -47,7 +48,7 @@ _MERGE = _everywhere(merge_projections)
 _SPREAD = (_everywhere(merge_unions), _everywhere(push_through_unions), _MERGE)
 _REPEATED_PHASES = (
     (_everywhere(filter_early),),
-    (_MERGE, _everywhere(limit_sorts), _everywhere(aggregate_groups)),
+    (_MERGE, _everywhere(limit_sorts), _everywhere(aggregate_groups), _everywhere(aggregate_before_repeats)),
     _SPREAD,
 )
 _SINGLE_PASSES = (
