@@ -7,6 +7,7 @@ from decimal import Decimal
 import duckdb
 import fastavro
 import pyarrow.parquet as pq
+import pyorc
 import pytest
 from pyarrow import orc
 
@@ -91,6 +92,23 @@ def test_a_decimal_that_does_not_fit_is_not_lost_in_silence(sites, kind):
     sites.write("a/in", "0.1234567890123456785\n")
     assert "`x` was rounded to 18 places" in sites.command("submit", script).err
     assert shown(sites, f"'out' USING {LOADERS[kind]}")[1] == ["(0.123456789012345679)"]
+
+
+def test_orc_times_before_1970_have_the_fraction_that_java_wants(sites):
+    text = "2020-01-01T00:00:00.5Z\n" * 20_000 + "1960-01-02T03:04:05.678Z\n"
+    sites.write("a/in", text)
+    sites.submit("a = LOAD 'in' AS (d:datetime); b = FOREACH a GENERATE {(d)}; STORE b INTO 'out' USING OrcStorage();")
+    found = []
+    for part in sorted((sites.folder / "a/out").glob("part-*")):
+        with part.open("rb") as file:
+            found += pyorc.Reader(file, converters={pyorc.TypeKind.TIMESTAMP: SecondsAndNanos})
+    assert found == [([(1577836800, 500_000_000)],)] * 20_000 + [([(-315521755, 678_000_000)],)]
+
+
+class SecondsAndNanos(pyorc.converters.TimestampConverter):
+    @staticmethod
+    def from_orc(seconds, nanoseconds, timezone):
+        return seconds, nanoseconds
 
 
 def test_binstorage_byte_for_byte(sites):

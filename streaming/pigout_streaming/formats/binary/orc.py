@@ -3,7 +3,7 @@
 import importlib.resources
 import os
 from collections.abc import Iterator, Sequence
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import pyarrow as pa
 from pyarrow import orc
@@ -73,19 +73,31 @@ class OrcWriter:
         assert isinstance(schema, TupleType)
         self._writing, self._format = writing, file_format
         self._exporter = Exporter(schema, writing.warn, pa.timestamp("ms"), DECIMAL, self._element)
-        self._writer: orc.ORCWriter | None = None
+        self._writer: Any = None
 
     def add(self, rows: pa.Table) -> None:
-        self._opened().write(self._exporter.table(rows))
+        table = self._exporter.table(rows)
+        is_quick = self._writer is None or isinstance(self._writer, orc.ORCWriter)
+        if is_quick and any(_has_early_fraction(chunk) for column in table.columns for chunk in column.chunks):
+            from pigout_streaming.formats.binary.orc_far_dates import RowByRowWriter
+
+            # The rest goes to a file of its own, whose name sorts next.
+            if self._writer:
+                self._writer.close()
+            self._writer = RowByRowWriter(self._create("_1" if self._writer else ""), table.schema, self._format)
+        self._opened().write(table)
 
     def finish(self) -> None:
         self._opened().close()
 
-    def _opened(self) -> orc.ORCWriter:
+    def _create(self, suffix: str) -> Sink:
+        return Sink(self._writing.create(f"part-{self._writing.part}{suffix}"))
+
+    def _opened(self) -> Any:
         if self._writer is None:
             options = self._format
             self._writer = orc.ORCWriter(
-                Sink(self._writing.create(f"part-{self._writing.part}")),
+                self._create(""),
                 file_version=options.version,
                 stripe_size=options.stripe_size,
                 compression=options.codec,
@@ -99,3 +111,13 @@ class OrcWriter:
     def _element(self, tuples: pa.Array) -> tuple[pa.Field, pa.Array]:
         items = tuples.field(0) if len(tuples.type) == 1 and not self._format.keeps_single_fields else tuples
         return pa.field("item", items.type), items
+
+
+def _has_early_fraction(array: pa.Array) -> bool:
+    """Whether it holds a time before 1970 that is not a whole second."""
+    if pa.types.is_timestamp(array.type):
+        millis = array.view(pa.int64()).fill_null(0).to_numpy()
+        return bool(((millis < 0) & (millis % 1000 != 0)).any())
+    if pa.types.is_struct(array.type):
+        return any(map(_has_early_fraction, array.flatten()))
+    return pa.types.is_nested(array.type) and _has_early_fraction(array.values)
