@@ -68,7 +68,7 @@ def test_everyday_lines_need_no_python(options):
     ("text", "options", "found"),
     [
         ('{"id":1,"name":"a"}\n{"Name":"b","ID":2}\n', "-byName", (1, 2)),
-        ('{"id":1,"more":[{}],"name":"a"}\n{"id":2,"name":"b","more":0}\n', "-byName", (2, 1)),
+        ('{"id":1,"more":[{}],"name":"a"}\n{"id":2,"name":"b","more":0}\n', "-byName", (1, 1)),
         ('{"id":1,"name":"a"}\n{"id":"2","name":"b"}\n', "-byName", (1, 2)),
         ('{"id":1,"name":"a"}\n \n{"id":2,"name":"b"}\n\n', "-skipEmpty", (2, 2)),
         ('[{"id":1,"name":"a"},{"id":2,"name":"b"}]', "-multiline", (1, 1)),
@@ -81,6 +81,12 @@ def test_a_warning_names_the_option_that_mends_it(text, options, found):
         assert (f"`{options}`" in message, count_and_line) == (True, found), message
         loaded = load(text, loader("id:int, name:chararray", options), cuts)
         assert (loaded.rows, loaded.warnings) == ([(1, "a"), (2, "b")], {})
+
+
+def test_further_keys_need_neither_python_nor_a_warning():
+    with patch.object(json_loader, "_row", None):
+        loaded = load('{"n":1,"more":{"a":[1,"}"]}}\n{"n":2}\n', loader("n:int"))
+    assert (loaded.rows, loaded.warnings) == ([(1,), (2,)], {})
 
 
 def test_the_last_of_a_repeated_key_wins():

@@ -156,6 +156,8 @@ def test_dates(text, spelling, expected):
         ("USING CSVExcelStorage(',', 'YES_MULTILINE') AS (s, n:int)", '"a\nb",1\nc,x\n', "not an int", (1, 3)),
         ("USING CSVLoader AS (a, b)", "x, y\nz, w\n", "spaces after its separators", (2, 1)),
         ("USING CSVLoader('-header') AS (a, n:int)", "a,n\nSum,1\ny,2\nTotal,3\n", "row of totals", (1, 4)),
+        ("USING CSVLoader('-header') AS (a, n:int)", "x,1\ny,2\n", "looks like data", (1, 1)),
+        ("AS (t:(a, b))", "(1,2)\n\n1;2\n x(3,4)\n", "`t` that is not a tuple", (1, 3)),
         ("USING TextLoader", b"ok\ncaf\xe9\n", "not UTF-8", (1, 2)),
         ("USING TextLoader('-encoding ascii')", b"ok\ncaf\xe9\n", "not ascii", (1, 2)),
         ("AS (a:int, b:int)", gzip.compress(b"1\t2\n", mtime=0), "end its name with `.gz`", (1, 1)),
@@ -171,6 +173,7 @@ def test_one_warning_for_one_cause(clauses, data, cause, found):
 @pytest.mark.parametrize(
     ("clauses", "data"),
     [
+        ("USING CSVLoader('-header') AS (a, n:int)", "city,2024\ny,2\n"),
         ("AS (line:chararray)", "Hello, world\n\nOne, two\n"),
         ("", "a\n\nb\tc\td\n1\n"),
         ("AS (a:int)", "1\tmore\n\n2\tmore\n"),

@@ -42,7 +42,7 @@ def reads_schema(file_format: Format) -> bool:
 def is_cut(file_format: Format) -> bool:
     """Whether its files are worth cutting into splits: not if only a reader from the top can tell where records end."""
     if not isinstance(file_format, TextFormat):
-        return True
+        return not isinstance(file_format, UserFormat) or file_format.splittable
     end = file_format.dialect.record_end or ""
     overlaps_itself = any(end.startswith(end[at:]) for at in range(1, len(end)))
     return not overlaps_itself and not (isinstance(file_format, Csv | Json) and file_format.multiline)

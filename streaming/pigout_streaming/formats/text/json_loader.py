@@ -12,8 +12,15 @@ import pyarrow as pa
 from pigout_streaming.formats.contract import BadFile
 from pigout_streaming.formats.text.findings import Findings
 from pigout_streaming.formats.text.grid import Chunk, Grid, Positions, mask_of, matching
-from pigout_streaming.formats.text.json_records import DECODER, ByName, ByPosition, keys_fit, tree_of
-from pigout_streaming.formats.text.json_shapes import read_columns, shape_of
+from pigout_streaming.formats.text.json_records import (
+    DECODER,
+    ByName,
+    ByPosition,
+    keys_fit,
+    tree_of,
+    without_further_keys,
+)
+from pigout_streaming.formats.text.json_shapes import line_pattern, read_columns
 from pigout_streaming.formats.text.row_checks import EMPTY_ROW, empty_rows
 from pigout_streaming.formats.text.spellings import respelled
 from pigout_streaming.formats.text.value_checks import check_text, checked
@@ -75,7 +82,7 @@ def _columns(
     fields = given.fields or ()
     samples = [tree for line in lines[:_SAMPLES].to_pylist() if (tree := tree_of(line.decode()))]
     try:
-        is_regular = matching(lines, f"[ \t]*{shape_of(given, samples, by_name).pattern}[ \t]*")
+        is_regular = matching(lines, line_pattern(fields, samples, by_name))
     except pa.ArrowInvalid:  # The pattern of a very wide schema is too large.
         is_regular = np.zeros(len(lines), bool)
     regular = np.flatnonzero(is_regular)
@@ -112,7 +119,7 @@ def _row(line: str, given: TupleType, by_name: bool) -> tuple[Sequence[Any], str
     row = placed.row(fields)
     if tree is None:
         return row, _NO_OBJECT
-    if not keys_fit(tree, given):
+    if not keys_fit(without_further_keys(tree, fields), given):
         return row, _OTHER_KEYS
     return row, None if placed.fits else f"{_MISFIT}; the option `-byName` converts what it can"
 

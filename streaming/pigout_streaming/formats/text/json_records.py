@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from pigout_streaming.formats.text.top import folded
@@ -34,6 +34,12 @@ def tree_of(line: str) -> Members | None:
     except (ValueError, RecursionError):
         return None
     return tree if isinstance(tree, Members) else None
+
+
+def without_further_keys(tree: Members, fields: Sequence[Field]) -> Members:
+    """A script may declare only the first fields of each line."""
+    names = {folded(field.name) for field in fields}
+    return Members([member for at, member in enumerate(tree) if at < len(fields) or folded(member[0]) in names])
 
 
 def keys_fit(value: Any, type_: Type) -> bool:
@@ -73,7 +79,6 @@ class ByPosition:
             if self._expect("{", self._next()):
                 for at, field in enumerate(fields):
                     row[at] = self._member(field.type)
-                self._expect("}", self._next())
         except _Misfit:
             self.fits = False
         return row

@@ -35,7 +35,7 @@ _SCALARS = {
 
 
 @dataclass(frozen=True)
-class Shape:
+class _Shape:
     pattern: str
     structure: Any
     """As DuckDB's `from_json` takes it."""
@@ -43,7 +43,11 @@ class Shape:
     """From DuckDB's result to the way that a task holds the type."""
 
 
-def shape_of(type_: Type, samples: Sequence[Any], by_name: bool) -> Shape:
+def line_pattern(fields: Sequence[Field], samples: Sequence[Members], by_name: bool) -> str:
+    return f"{_GAP}{_object(fields, samples, by_name, is_line=True).pattern}{_GAP}"
+
+
+def _shape_of(type_: Type, samples: Sequence[Any], by_name: bool) -> _Shape:
     """The samples show how keys are spelled, and whether an array holds objects."""
     match type_:
         case TupleType(fields):
@@ -52,9 +56,9 @@ def shape_of(type_: Type, samples: Sequence[Any], by_name: bool) -> Shape:
             return _array(item, [each for sample in samples if type(sample) is list for each in sample], by_name)
         case MapType():
             pattern = _list(r"\{", _member(_STRING, _TEXT), r"\}")
-            return Shape(pattern, "MAP(VARCHAR, VARCHAR)", lambda values: values.cast(arrow_type(type_)))
+            return _Shape(pattern, "MAP(VARCHAR, VARCHAR)", lambda values: values.cast(arrow_type(type_)))
     pattern, name = _SCALARS.get(type_, (_TEXT, "VARCHAR"))
-    return Shape(pattern, name, lambda values: values.cast(arrow_type(type_)))
+    return _Shape(pattern, name, lambda values: values.cast(arrow_type(type_)))
 
 
 def read_columns(
@@ -82,7 +86,7 @@ def _connection() -> duckdb.DuckDBPyConnection:
     return duckdb.connect(config={"threads": 1, "autoinstall_known_extensions": False})
 
 
-def _members(fields: Sequence[Field], samples: Sequence[Members], by_name: bool) -> list[tuple[str, Shape]]:
+def _members(fields: Sequence[Field], samples: Sequence[Members], by_name: bool) -> list[tuple[str, _Shape]]:
     """Each field's key and shape."""
     names = [folded(field.name) for field in fields]
     members = []
@@ -91,44 +95,45 @@ def _members(fields: Sequence[Field], samples: Sequence[Members], by_name: bool)
             keys = [key for sample in samples for key, _ in sample if folded(key) == names[at]]
             keys = [key for key in keys if key == field.name] or keys
         else:
-            keys = [sample[at][0] for sample in samples if len(sample) == len(fields)]
+            keys = [sample[at][0] for sample in samples if len(sample) >= len(fields)]
             keys = [key for key in keys if folded(key) == names[at] or folded(key) not in names]
         key = keys[0] if keys else field.name or ""
         values = [value for sample in samples for its_key, value in sample if its_key == key]
-        members.append((key, shape_of(field.type, values, by_name)))
+        members.append((key, _shape_of(field.type, values, by_name)))
     return members
 
 
-def _object(fields: Sequence[Field], samples: Sequence[Members], by_name: bool) -> Shape:
+def _object(fields: Sequence[Field], samples: Sequence[Members], by_name: bool, is_line: bool = False) -> _Shape:
     members = _members(fields, samples, by_name)
     patterns = [_member(_literal(key), shape.pattern) for key, shape in members]
+    names = {folded(name) for field, (key, _) in zip(fields, members, strict=True) for name in (field.name, key)}
+    others = {_literal(key) for sample in samples for key, _ in sample if folded(key) not in names}
+    other = _member("|".join(sorted(others)), _anything(3))
     if by_name:
-        names = {folded(field.name) for field in fields}
-        if others := {_literal(key) for sample in samples for key, _ in sample if folded(key) not in names}:
-            patterns.append(_member("|".join(sorted(others)), _anything(3)))
-        pattern = _list(r"\{", "|".join(patterns), r"\}")
+        pattern = _list(r"\{", "|".join(patterns + [other] * bool(others)), r"\}")
     else:
-        pattern = rf"\{{{_GAP}{f'{_GAP},{_GAP}'.join(patterns)}{_GAP}\}}"
+        further = f"(?:{_GAP},{_GAP}{other})*" if others and is_line else ""
+        pattern = rf"\{{{_GAP}{f'{_GAP},{_GAP}'.join(patterns)}{further}{_GAP}\}}"
 
     def conform(values: pa.Array) -> pa.Array:
         return _as_tuples(
             [shape.conform(each) for (_, shape), each in zip(members, values.flatten(), strict=True)], values
         )
 
-    return Shape(pattern, {key: shape.structure for key, shape in members}, conform)
+    return _Shape(pattern, {key: shape.structure for key, shape in members}, conform)
 
 
-def _array(item: TupleType, samples: Sequence[Any], by_name: bool) -> Shape:
+def _array(item: TupleType, samples: Sequence[Any], by_name: bool) -> _Shape:
     first, *others = item.fields or ()
     is_bare = bool(samples) and not isinstance(samples[0], list) and isinstance(first.type, Scalar) and not others
-    inner = shape_of(first.type if is_bare else item, samples, by_name)
+    inner = _shape_of(first.type if is_bare else item, samples, by_name)
 
     def conform(values: pa.Array) -> pa.Array:
         items = inner.conform(values.values)
         items = _as_tuples([items], None) if is_bare else items
         return pa.ListArray.from_arrays(values.offsets, items, mask=values.is_null())
 
-    return Shape(_list(r"\[", inner.pattern, r"\]"), [inner.structure], conform)
+    return _Shape(_list(r"\[", inner.pattern, r"\]"), [inner.structure], conform)
 
 
 def _as_tuples(fields: Sequence[pa.Array], null_like: pa.Array | None) -> pa.Array:

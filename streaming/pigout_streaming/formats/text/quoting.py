@@ -104,8 +104,8 @@ def _tidied(chunk: Chunk, csv: Csv) -> _Tidied:
     between = re.escape(separator)
     inner = rb'(?:[^"%b]++|"")*+' % (b"" if csv.multiline else b"\n")
     one, padded = (rb'(?:%b"%b"%b|[^"\n%b]*+)' % (pad, inner, pad, between) for pad in (b"", b" *"))
-    regular = re.compile(rb"(?:%b(?:%b%b)*+\n)*+" % (one, between, one))
-    only_padded = re.compile(rb"%b(?:%b%b)*+\n" % (padded, between, padded))
+    regular = re.compile(rb"(?:%b(?:(?!\n)%b%b)*+\n)*+" % (one, between, one))
+    only_padded = re.compile(rb"%b(?:(?!\n)%b%b)*+\n" % (padded, between, padded))
     tokens = re.compile(rb'"+|\n|%b|[^"\n%b]+' % (between, between))
     tidied = _Tidied()
     position = line = 0

@@ -112,6 +112,8 @@ def top_of(file: TextFile, table: PigStorage | Csv, fields: Sequence[Field] | No
         _match_names(top, fields or ())
     elif top.header is not None and fields:
         _compare_names(top, fields)
+    if top.header and top.lines and not dialect.by_name:
+        _doubt_header(top)
     if top.lines and top.separator not in (b"\n", b"\r"):
         _find_titles(top, isinstance(table, Csv) and not table.is_csv_loader)
     return top
@@ -172,6 +174,16 @@ def _compare_names(top: Top, fields: Sequence[Field]) -> None:
     if any(name and name in found and found[at : at + 1] != [name] for at, name in enumerate(names)):
         message = "the header has the declared fields in other places, but they were read by position; add `-byName`"
         top.oddities.append(Oddity(message, 1, top.skipped))
+
+
+def _doubt_header(top: Top) -> None:
+    """As when only the first file of a folder has one. Years may well name columns."""
+    cells = [cell.strip() for cell in top.cells(_text(top.header or b""))]
+    if any(_FIGURE.fullmatch(cell) and not re.fullmatch(r"(19|20)\d\d(-\d\d)?", cell) for cell in cells):
+        figures = _columns_of_figures([[cell.strip() for cell in top.cells(line)] for line in top.lines])
+        if figures and all(at < len(cells) and _FIGURE.fullmatch(cells[at]) for at in figures):
+            message = "a line that looks like data was skipped as a header; load files that have none by themselves"
+            top.oddities.append(Oddity(message, 1, top.skipped))
 
 
 def _find_titles(top: Top, is_excel: bool) -> None:

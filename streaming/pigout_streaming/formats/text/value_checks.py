@@ -11,7 +11,7 @@ from pigout_streaming.formats.text.findings import Findings
 from pigout_streaming.formats.text.grid import Mask, Positions, bytes_of, mask_of, matching, offsets_of
 from pigout_streaming.formats.text.spellings import CURRENCY, GROUP_MARK, SPACE, iso_day
 from pigout_streaming.model.text_formats import Dialect
-from pigout_streaming.model.types import Field, Scalar
+from pigout_streaming.model.types import BagType, Field, MapType, Scalar, TupleType
 from pigout_streaming.sql.parse_scalars import parse_bytes
 
 _DIGITS = {Scalar.INT: 9, Scalar.LONG: 18}
@@ -46,6 +46,7 @@ _NEVER_NUMBERS = {
         "has a currency's sign, or a spreadsheet's minus; add the option `-decimal .` or `-decimal ,`"
     ),
 }
+_BRACKETS = {TupleType: ("tuple", "("), BagType: ("bag", "{"), MapType: ("map", "[")}
 _NULL_WORD = re.compile(rb"(?i)#?n/?a|null|none|nil|\\N|-|\?")
 _SPACES = re.compile(rf"^(?:{SPACE})+|(?:{SPACE})+$".encode())
 
@@ -84,16 +85,16 @@ def checked(values: pa.Array, field: Field, dialect: Dialect, findings: Findings
     Big numbers are left alone, since for them Pig's cast fails rather than gives null.
     """
     type_ = field.type
+    subject = f"a value of `{field.name}`" if field.name else "a value"
     if not isinstance(type_, Scalar) or type_ not in _ORDINARY:
         check_text(values, None, dialect, findings)
-        return values
+        return values if isinstance(type_, Scalar) else _with_brackets(values, subject, type(type_), findings)
     lengths = np.diff(offsets_of(values))
     if not lengths.all() and pc.equal(values, pa.scalar(b"")).true_count:
         values = _without(values, lengths == 0)
     if _are_plain_numbers(values, type_, int(lengths.max(initial=0))):
         return values
     rows = np.flatnonzero(~matching(values, _ORDINARY[type_]) & mask_of(values.is_valid()))
-    subject = f"a value of `{field.name}`" if field.name else "a value"
     nulled = f"{subject} that is not {'an' if type_ is Scalar.INT else 'a'} {type_} was read as null"
     is_null = np.zeros(len(values), bool)
     for pattern, cause in _NEVER_NUMBERS.items() if type_ in _ARROW_TYPES else ():
@@ -109,6 +110,17 @@ def checked(values: pa.Array, field: Field, dialect: Dialect, findings: Findings
             findings.of_values(message, rows[numbers == number])
             is_null[rows[numbers == number]] = message.startswith(nulled)
     return _without(values, is_null) if is_null.any() else values
+
+
+def _with_brackets(values: pa.Array, subject: str, kind: type, findings: Findings) -> pa.Array:
+    """A value that lacks its opening bracket is surely null. The cast reports subtler faults."""
+    noun, opening = _BRACKETS[kind]
+    rows = np.flatnonzero(mask_of(pc.invert(pc.starts_with(values, opening))))
+    rows = rows[matching(values.take(rows), rf"[^\{opening}]+")] if len(rows) else rows
+    if not len(rows):
+        return values
+    findings.of_values(f"{subject} that is not a {noun} was read as null: it has no `{opening}`", rows)
+    return _without(values, np.isin(np.arange(len(values)), rows))
 
 
 def _without(values: pa.Array, nulls: Mask) -> pa.Array:
