@@ -51,7 +51,7 @@ def test_one_field_of_a_tuple_that_a_loader_gives_whole(sites):
     sites.write("a/in", "2\t(b,20)\tx\n1\t(a,10)\ty\n")
     sites.submit("STORE (LOAD 'in' AS (k:int, t:(s:chararray, n:long), z:chararray)) INTO 'orc' USING OrcStorage();")
     sites.submit("""x = LOAD 'orc' USING OrcStorage();
-    STORE (FOREACH (ORDER x BY k) GENERATE t.n + 1) INTO 'out';""")
+    STORE (FOREACH (ORDER x BY k PARALLEL 2) GENERATE t.n + 1) INTO 'out';""")
     sites.submit("STORE (FOREACH (GROUP (LOAD 'orc' USING OrcStorage()) ALL) GENERATE COUNT_STAR($1)) INTO 'count';")
     assert (sites.lines("a/out"), sites.lines("a/count")) == (["11", "21"], ["2"])
 

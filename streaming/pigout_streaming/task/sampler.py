@@ -5,6 +5,7 @@ from pigout_streaming.files.interface import FileSystem
 from pigout_streaming.formats import columns
 from pigout_streaming.formats.compression import USUAL_RATIO, codec_of
 from pigout_streaming.formats.text.lines import CHUNK_BYTES
+from pigout_streaming.model.binary_formats import Orc, Parquet
 from pigout_streaming.model.formats import is_cut
 from pigout_streaming.model.stage import ByRange, Dataset, UserFiles
 from pigout_streaming.task.inputs import Batch, batches, read_split
@@ -55,7 +56,8 @@ def _some_rows(files: FileSystem, source: UserFiles | Dataset, work: MapWork) ->
             for rows, size in columns.row_groups(file, largest.start, largest.end):
                 return [Batch(rows, (largest.path,))], size / work.size
         return [], 1.0
-    if (codec := codec_of(largest.path)) or not is_cut(source.format):
+    # A window is too small to hold a stripe or a row group.
+    if (codec := codec_of(largest.path)) or not is_cut(source.format) or isinstance(source.format, Orc | Parquet):
         for rows in read_split(files, source, largest, Warnings()):
             return [Batch(rows, (largest.path,))], min(1.0, CHUNK_BYTES / ((USUAL_RATIO if codec else 1) * work.size))
         return [], 1.0
