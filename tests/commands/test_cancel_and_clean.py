@@ -131,3 +131,23 @@ def test_wrong_options(command, options, words):
     finished = command("clean", *options)
     assert finished.status == 2
     assert words in finished.err
+
+
+def test_cancel_ends_a_shell_command_and_the_phases_after_it(sites, start, command, status, wait_for):
+    process = start("submit", "-e", "mkdir first; sh touch begun '&&' sleep 600; mkdir second")
+    wait_for((sites.folder / "begun").exists)
+    assert command("cancel", "last").status == 0
+    assert (process.wait(60), status("last")["state"]) == (1, "cancelled")
+    assert sites.everything() == ["a/first"]
+
+
+def test_clean_knows_the_folders_of_a_later_phase(sites, start, command, status, wait_for):
+    sites.write("b/in", "1\n")
+    sites.configure(more='[[links]]\nfrom = "a"\nto = "b"\nbandwidth = "1B/s"\nthrottle = true\n')
+    process = start("submit", "-e", "pwd; cp hdfs://b/in in")
+    wait_for(lambda: list(sites.folder.glob("a/.pigout-*/*")))
+    process.kill()
+    process.wait(60)
+    assert status("last")["state"] == "died"
+    assert command("clean").status == 0
+    assert sites.everything() == ["b/in"]

@@ -5,7 +5,7 @@ import pytest
 
 from pigout.agent.messages import Done, Failed, StageDone
 from pigout.coordinator.journal import replay
-from pigout.coordinator.machine import Answered, Began, Interrupted, RunMachine, Stop
+from pigout.coordinator.machine import Answered, Began, Extended, Interrupted, RunMachine, Stop
 from pigout.federation.sites import Link
 from pigout.report.run_report import run_report
 from pigout.stages.run_plan import Commit, Label, RunPlan, StageWork, Transfer
@@ -82,3 +82,17 @@ def test_the_journal_replays_to_the_report(sites):
     journal = folder / "journal.jsonl"
     journal.write_bytes(journal.read_bytes()[:-5])
     assert replay(folder).state == "running"
+
+
+@pytest.mark.parametrize("is_interrupted", [False, True])
+def test_a_later_phase_starts_unless_the_run_was_cancelled_during_a_commit(is_interrupted):
+    commit = Commit("c1", "us", (), False, ())
+    machine = RunMachine(RunPlan("run", (commit,), (), {}, 0, to_come=1))
+    machine.handle(Began(0))
+    if is_interrupted:
+        machine.handle(Interrupted(1))
+    answer(machine, "c1", Done())
+    assert machine.state == "running"
+    started = machine.handle(Extended(2, RunPlan("run", (stage("s1", "us"),), (), {}, 0)))
+    assert (len(started), machine.state) == ((0, "cancelled") if is_interrupted else (1, "running"))
+    assert machine.stored == [commit]

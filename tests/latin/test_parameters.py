@@ -59,3 +59,9 @@ def test_malformed_parameters(tmp_path):
     (tmp_path / "p.txt").write_text("a = 1\nb = two words\n")
     with pytest.raises(SourceError, match=r"p\.txt:2:1: expected `NAME = VALUE`"):
         read_parameters([], [Source.read(tmp_path / "p.txt")])
+
+
+def test_values_may_be_commands_and_may_use_one_another():
+    file = Source("p.txt", "n = `expr 1 + 1`\npath = /a b/$n # why\nlong = 'x\ny'")
+    found = read_parameters(["m=`echo $n$n`", "price=\\$n $other"], [file])
+    assert found == {"n": "2", "path": "/a b/2", "long": "x\ny", "m": "22", "price": "$n $other"}

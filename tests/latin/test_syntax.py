@@ -91,3 +91,49 @@ def test_nesting_has_a_limit_and_parentheses_do_not_count():
     assert generated("(" * 5000 + "x" + ")" * 5000)[0].text == "x"
     assert "levels deep" in error_of(f"b = FILTER a BY {'NOT ' * 5000} x;").message
     assert "levels deep" in error_of(f"b = LOAD 'x' AS (t:{'(' * 5000}int{')' * 5000});").message
+
+
+@pytest.mark.parametrize(
+    ("script", "words"),
+    [
+        ("rmf a b;rmf c", [["a", "b"], ["c"]]),
+        ("fs -rm -r /data/* x--y -- a remark\nls /*/part-*", [["-rm", "-r", "/data/*", "x--y"], ["/*/part-*"]]),
+        ("cp 'a b;' /* a remark */ hdfs://b/{x,y}", [["a b;", "hdfs://b/{x,y}"]]),
+        ("%declare d e\nls /a/* $d/*/x it's $d", [["/a/*", "e/*/x", "it's", "e"]]),
+        ("""#!/usr/bin/env pig\nsh bash -c "a; b" '--c'""", [["bash", "-c", '"a; b"', "--c"]]),
+    ],
+)
+def test_a_command_ends_with_its_line_or_a_semicolon(script, words):
+    assert [[word.value for word in command.words] for command in parsed(script)] == words
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "REGISTER lib/*.jar\nREGISTER 'f.py' USING org.apache.pig.scripting.jython.JythonScriptEngine AS f",
+        "DEFINE c `sort --key 2 'x'` INPUT(stdin USING PigStorage(',')) SHIP() STDERR('d' LIMIT 3);",
+        r"DEFINE f org.a.Outer\$Inner('x'); b = FOREACH a GENERATE org.a.Outer\$Inner(x), ns.f(y);",
+        "STORE a INTO 'o' USING AvroStorage('schema', '{\"doc\": \"a -- b\",\n\"type\": \"int\"}') PARALLEL 2;",
+        "b = LOAD 'x' AS (datetime:chararray, input, sample, m:map[v:int]); c = LOAD 'y' AS ();",
+        "cube = rank; run = cube; cat = FOREACH run GENERATE m#null,\ncat AS ls;",
+        "b = FOREACH a { c = DISTINCT x; GENERATE c } DUMP",
+    ],
+)
+def test_spellings_of_real_scripts(script):
+    assert parsed(script)[-1].span.end >= len(script) - 1
+
+
+@pytest.mark.parametrize(
+    ("script", "name"),
+    [
+        ("b = MAPREDUCE 'w.jar' STORE a INTO 'i' LOAD 'o' `Main`;", "MAPREDUCE"),
+        ("b = NATIVE 'w.jar' STORE a INTO 'i' LOAD 'o';", "NATIVE"),
+        ("b = ORDER a BY x USING org.a.Comparator;", "ORDER with a comparison function"),
+        ("b = FOREACH a GENERATE INVOKE&Integer.valueOf(x);", "INVOKE"),
+        ("ILLUSTRATE a;", "ILLUSTRATE"),
+        ("sql drop table t;", "`sql`"),
+        ("EXPLAIN -xml a", "`EXPLAIN -xml`"),
+    ],
+)
+def test_what_is_left_out_is_refused_by_name(script, name):
+    assert error_of(script).message.startswith(f"{name} is not supported")

@@ -32,7 +32,7 @@ class ForeseenBatch:
             self.script: Script = self.environment.bind(tree)
         except SourceError as error:
             loads = [each for each in descendants(tree) if isinstance(each, syntax.Load) and self._is_doubtful(each)]
-            if not loads or error.message.startswith(("there is no relation", "there is no function")):
+            if not loads or _stands_anyhow(error, loads):
                 raise
             self.script, self.is_whole = self.environment.bind(without_readers(tree, loads)), False
 
@@ -60,3 +60,10 @@ class ForeseenBatch:
             return False
         fates = filter(None, map(self.changes.fate, input_locations(load.paths, self._federation)))
         return any(fate.store is None for fate in fates)
+
+
+def _stands_anyhow(error: SourceError, doubtful: Sequence[syntax.Load]) -> bool:
+    """No file can supply a relation or a function, nor a field's name where AS gives them all."""
+    names_are_known = all(load.schema for load in doubtful)
+    is_unknown = error.message.startswith("there is no ") or "is not supported" in error.message
+    return is_unknown or (names_are_known and "has no field" in error.message)

@@ -163,7 +163,7 @@ def _expression(rule: str, parts: list[Any], span: Span) -> syntax.Item | None:
     match rule, parts:
         case "position", [token]:
             return syntax.Position(span, read_count(token))
-        case "constant", [token]:
+        case "constant" | "null_key", [*_, token]:
             return read_constant(token)
         case "star", _:
             return syntax.Range(span, None, None)

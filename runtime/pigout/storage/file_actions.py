@@ -2,6 +2,7 @@
 
 import errno
 import json
+import os
 import posixpath
 from collections.abc import Iterator, Sequence
 from typing import BinaryIO
@@ -13,6 +14,7 @@ from pigout.errors import RunError
 from pigout.stages.run_plan import Delete, FileAction, Make, Move, Pack, Unpack
 from pigout.storage.globs import BadPattern, matches
 from pigout_streaming.files.interface import Entry, FileSystem
+from pigout_streaming.files.local import LocalFileSystem
 
 _CHUNK_BYTES = 1 << 20
 _MANIFEST = "manifest"
@@ -40,7 +42,7 @@ def carry_out(actions: Sequence[FileAction], files: FileSystem, origin: FileSyst
         cancellation.check()
         match action:
             case Delete(path):
-                files.delete(_not_root(path))
+                files.delete(_not_root(files, path))
             case Make(path, True):
                 files.make_folder(path)
             case Make(path, False):
@@ -53,8 +55,13 @@ def carry_out(actions: Sequence[FileAction], files: FileSystem, origin: FileSyst
                 _unpack(action, files)
 
 
-def _not_root(path: str) -> str:
-    if not posixpath.normpath(f"/{path}").strip("/"):
+def _not_root(files: FileSystem, path: str) -> str:
+    is_root = not posixpath.normpath(f"/{path}").strip("/")
+    if isinstance(files, LocalFileSystem):  # A link above the path may lead back to the root.
+        above, name = os.path.split(files.local_path(path))
+        root = os.path.realpath(files.local_path("/"))
+        is_root |= f"{root}/".startswith(os.path.join(os.path.realpath(above), name, ""))
+    if is_root:
         raise RunError("the root of a site cannot be removed or moved")
     return path
 
@@ -70,7 +77,7 @@ def _below(files: FileSystem, entry: Entry, depth: int) -> Iterator[Entry]:
 def _move(move: Move, files: FileSystem, cancellation: Cancellation) -> None:
     files.make_folder(posixpath.dirname(move.target))
     try:
-        files.rename(_not_root(move.source), move.target)
+        files.rename(_not_root(files, move.source), move.target)
     except OSError as error:
         if error.errno != errno.EXDEV:
             raise
