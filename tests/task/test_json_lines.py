@@ -89,6 +89,17 @@ def test_further_keys_need_neither_python_nor_a_warning():
     assert (loaded.rows, loaded.warnings) == ([(1,), (2,)], {})
 
 
+@pytest.mark.parametrize(
+    ("schema", "words"), [("id:int, nmae", "did you mean `name`?"), ("a, b", "none of the declared keys")]
+)
+def test_a_key_that_seems_misspelt(schema, words):
+    assert [words in each for each in load('{"id":1,"name":"a"}\n', loader(schema, "-byName")).warnings] == [True]
+
+
+def test_an_optional_key_gives_no_warning():
+    assert load('{"id":1,"name":"a"}\n', loader("id:int, note", "-byName")).warnings == {}
+
+
 def test_the_last_of_a_repeated_key_wins():
     assert load('{"m":{"k":"1","k":"2"}}\n', loader("m:map[]")).rows == [([("k", b"2")],)]
     assert load('{"n":1,"n":2}\n', loader("n:int", "-byName")).rows == [(2,)]

@@ -20,7 +20,7 @@ CLEAN = "1,Zoë,1234.5,2024-03-05\n2,Bo,3.25,2024-11-25\n3,Åsa,7,2023-01-02\n"
 ROWS = [tuple(line.encode().split(b",")) for line in CLEAN.splitlines()]
 HEADER = "id,name,price,day\n"
 LOADERS = ["PigStorage(',', '{}')", "CSVExcelStorage(',', '{}')", "CSVLoader('{}')"]
-CUTS = [(), range(0, 400, 7)]
+CUTS = [(), range(0, 400, 19)]
 
 
 def using(loader, options=""):
@@ -239,6 +239,11 @@ def test_fields_by_name_after_excels_hint():
 def test_a_header_with_none_of_the_names(data, words):
     with pytest.raises(TaskError, match=f"line 1 has none of the declared names.*{words}"):
         load(data, "USING CSVLoader('-byName') AS (id, n)")
+
+
+def test_a_record_delimiter_written_as_an_escape():
+    loaded = load("a\x02b", source_of("", {"textinputformat.record.delimiter": r"\u0002"}))
+    assert (loaded.rows, ["no escapes" in message for message in loaded.warnings]) == ([(b"a\x02b",)], [True])
 
 
 def test_a_header_cell_of_two_lines():

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from pigout_streaming.formats.text.json_records import (
     DECODER,
     ByName,
     ByPosition,
+    Members,
     keys_fit,
     tree_of,
     without_further_keys,
@@ -23,9 +25,10 @@ from pigout_streaming.formats.text.json_records import (
 from pigout_streaming.formats.text.json_shapes import line_pattern, read_columns
 from pigout_streaming.formats.text.row_checks import EMPTY_ROW, empty_rows
 from pigout_streaming.formats.text.spellings import respelled
+from pigout_streaming.formats.text.top import folded
 from pigout_streaming.formats.text.value_checks import check_text, checked
 from pigout_streaming.model.text_formats import Json, json_type
-from pigout_streaming.model.types import Scalar, TupleType
+from pigout_streaming.model.types import Field, Scalar, TupleType
 from pigout_streaming.sql.parse_scalars import decode
 from pigout_streaming.values import arrow_type
 
@@ -55,6 +58,7 @@ def read_json(
     given = json_type(declared)
     assert isinstance(given, TupleType)
     chunks = (Chunk.of(block, None, dialect.record_end) for block in blocks)
+    is_first = True
     for grid in _objects(chunks, findings) if file_format.multiline else map(Grid.of, chunks):
         findings.begin(grid)
         empty = empty_rows(grid)
@@ -64,7 +68,10 @@ def read_json(
         lines = grid.texts(np.arange(len(grid)))
         if not check_text(lines, None, dialect, findings):
             lines = pa.array([decode(line).encode() for line in lines.to_pylist()])
-        columns = _columns(lines, given, wanted, dialect.by_name, findings)
+        samples = [tree for line in lines[:_SAMPLES].to_pylist() if (tree := tree_of(line.decode()))]
+        if dialect.by_name and is_first:
+            _check_keys(samples, declared.fields, findings)
+        columns, is_first = _columns(lines, samples, given, wanted, dialect.by_name, findings), False
         for index, field in enumerate(declared.fields[at] for at in wanted):
             if field.type is Scalar.DATETIME:
                 values = respelled(columns[index], field.type, dialect, empty_is_null=False)
@@ -76,11 +83,28 @@ def read_json(
         yield columns, empty[: len(empty) * dialect.skip_empty]
 
 
+def _check_keys(samples: Sequence[Members], fields: Sequence[Field], findings: Findings) -> None:
+    """Any key may be optional, so one is missed only if another looks like it, or if none at all is there."""
+    keys = {folded(key): key for sample in samples for key, _ in sample}
+    names = {folded(field.name): field.name for field in fields}
+    others = [key for key in keys if key not in names]
+    if others and len(others) == len(keys):
+        findings.of_file(f"the first objects have none of the declared keys, but others such as `{keys[others[0]]}`")
+        return
+    for name in (name for name in names if name not in keys):
+        for close in get_close_matches(name, others, n=1, cutoff=0.75):
+            findings.of_file(f"the first objects have no key `{names[name]}`; did you mean `{keys[close]}`?")
+
+
 def _columns(
-    lines: pa.Array, given: TupleType, wanted: Sequence[int], by_name: bool, findings: Findings
+    lines: pa.Array,
+    samples: Sequence[Members],
+    given: TupleType,
+    wanted: Sequence[int],
+    by_name: bool,
+    findings: Findings,
 ) -> list[pa.Array]:
     fields = given.fields or ()
-    samples = [tree for line in lines[:_SAMPLES].to_pylist() if (tree := tree_of(line.decode()))]
     try:
         is_regular = matching(lines, line_pattern(fields, samples, by_name))
     except pa.ArrowInvalid:  # The pattern of a very wide schema is too large.

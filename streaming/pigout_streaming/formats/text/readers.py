@@ -31,6 +31,9 @@ def read(reading: Reading, file_format: TextFormat) -> Iterator[pa.Table]:
         Findings(reading).of_file(f"a file that is not text was read as text: it is {file.other_format}")
         reading = replace(reading, warn_at=lambda message, count, line: None)
     findings = Findings(reading)
+    if dialect.record_end and "\\" in dialect.record_end and len(file.first_lines(2)) < 2:
+        advice = "SET knows no escapes, so write the characters themselves"
+        findings.of_file(f"a file does not seem to have the record delimiter `{dialect.record_end}`; {advice}")
 
     def blocks(skipped: int, top: int) -> Iterator[bytes]:
         chunks = file.chunks(reading.start, reading.end if is_cut(file_format) else None, top)
