@@ -39,10 +39,15 @@ class SiteEnvironment:
     """Every LOAD is first taken to hold no surprise, while all the sites are asked at once."""
 
     def __init__(
-        self, federation: Federation, agents: Agents, properties: Mapping[str, str], foretell: Foretell | None = None
+        self,
+        federation: Federation,
+        agents: Agents,
+        properties: Mapping[str, str],
+        foretell: Foretell | None = None,
+        is_to_be_stored: Callable[[Location], bool] = lambda _: False,
     ) -> None:
         self._federation, self._agents, self._foretell = federation, agents, foretell
-        self.properties = properties
+        self.properties, self._is_to_be_stored = properties, is_to_be_stored
         self._questions: list[_Question] = []
 
     def bind(self, tree: syntax.Tree) -> Script:
@@ -77,10 +82,14 @@ class SiteEnvironment:
         return question.answer if isinstance(question.answer, Layout) else Layout(file_format)
 
     def read(self, location: Location) -> bytes:
+        if self._is_to_be_stored(location):
+            return b""
         contents = []
         try:
             files = self._agents.files(location.site)
-            for entry in input_files(files, [location.path]):
+            # A file that is named exactly may have a hidden name, such as `__init__.py`.
+            exact = files.status(location.path)
+            for entry in [exact] if exact and not exact.is_folder else input_files(files, [location.path]):
                 with files.open(entry.path) as file:
                     contents.append(file.read())
         except (BadInput, OSError, RunError) as error:

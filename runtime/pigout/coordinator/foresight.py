@@ -25,7 +25,8 @@ class ForeseenBatch:
     def __init__(self, batch: Batch, changes: Changes, federation: Federation, agents: Agents) -> None:
         self.batch, self.changes, self._federation = batch, changes, federation
         tree = batch.tree
-        self.environment = SiteEnvironment(federation, agents, script_properties(tree), self._foretell)
+        properties = script_properties(tree)
+        self.environment = SiteEnvironment(federation, agents, properties, self._foretell, self._is_to_be_stored)
         self.is_whole = True
         """Otherwise `script` lacks all that reads such a file."""
         try:
@@ -54,6 +55,9 @@ class ForeseenBatch:
         if store and stores_schema(store.format) and reads_schema(file_format) and store.schema.fields:
             return Layout(file_format, store.schema)
         return Layout(file_format)
+
+    def _is_to_be_stored(self, location: Location) -> bool:
+        return bool((fate := self.changes.fate(location)) and fate.store)
 
     def _is_doubtful(self, load: syntax.Load) -> bool:
         if not self.changes.made or (load.schema and all(field.type for field in load.schema.fields)):

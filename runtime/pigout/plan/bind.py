@@ -28,6 +28,10 @@ def bind(tree: syntax.Tree, environment: Environment) -> Script:
             errors.append(error)
     if errors:
         raise errors[0]
+    if definitions.shipment:
+        from pigout.plan.printed_results import with_printed_results  # Most scripts register no Python.
+
+        actions = with_printed_results(actions)
     properties = job_properties(script_properties(tree))
     parallel = int(properties.pop(DEFAULT_PARALLEL, 0))
     return Script(tuple(actions), properties, parallel if parallel > 0 else None, definitions.shipment)

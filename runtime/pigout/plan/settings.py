@@ -20,7 +20,7 @@ _HADOOP_NAMES = {
 _RECORD_DELIMITER = "textinputformat.record.delimiter"
 _NOT_FOR_THE_JOB = re.compile(
     rf"{_RECORD_DELIMITER}|mapreduce\.output\.|mapred\.output\.compress|mapred\.textoutputformat\.|stream\."
-    r"|mapred(uce\.input\.fileinputformat)?\.(min\.|max\.)?split\."
+    r"|mapred(uce\.input\.fileinputformat)?\.(min\.|max\.)?split\.|mapred(uce\.job)?\.cache\.files$"
 )
 """These are about the script's own files. A job's are its tasks' manifests and results, which they would spoil."""
 

@@ -79,5 +79,6 @@ def unpack(data: bytes, shape: Any, sender: str) -> Any:
 def too_large(size: int, limit: str) -> LinkError:
     return LinkError(
         f"a message between the coordinator and the agent takes {size:,} bytes, and {limit}",
-        "split the script, or move its long constants and lists of paths into files and globs",
+        "split the script, or move its long constants and lists of paths into files and globs; "
+        "if it ships large modules or data with REGISTER or SHIP, put those on the nodes instead",
     )
