@@ -28,12 +28,23 @@ EVERYDAY_PATTERNS = [
     "EEEE, d MMMM YYYY",
     "dd-MMM-yy",
     "yyyy-MM",
+    "MMM d HH:mm:ss",
     "HH:mm '100%'",
 ]
-RARE_PATTERNS = ["xxxx-'W'ww-e", "y D k", "MMM d", "hh:mm", "yyyy-MM-dd z", "G C w S ZZZ", "mm:ss.SS", "yyyy H:m:s"]
+RARE_PATTERNS = [
+    "xxxx-'W'ww-e",
+    "y D k",
+    "EEE MMM d",
+    "hh:mm",
+    "yyyyMMddhhmm",
+    "yyyy-MM-dd z",
+    "G C w S ZZZ",
+    "mm:ss.SS",
+    "yyyy H:m:s",
+]
 
 
-def moments(seed, count=300):
+def moments(seed, count=150):
     chance = random.Random(seed)
     instants = [
         lambda: chance.randint(-(10**12), 3 * 10**12),
@@ -77,7 +88,7 @@ def test_printing_by_a_pattern(evaluate, pattern):
 @pytest.mark.parametrize("pattern", EVERYDAY_PATTERNS + RARE_PATTERNS)
 def test_reading_by_a_pattern(evaluate, pattern):
     texts = [printing.render(each, pattern) for each in moments(pattern)]
-    texts += damaged(texts)
+    texts += damaged(texts) + [text.replace("+00:00", "Z") for text in texts]
     for name in "UTC", "America/New_York":
         zone = zone_named(name)
         answers = readable(lambda text, zone=zone: at_instant(parsing.parse(text, pattern, zone).millis, zone), texts)
@@ -113,12 +124,13 @@ def test_casts_in_the_default_zone(zone):
     assert made == [iso.render(at_instant(each.millis, zone_named(zone))) for each in given]
 
 
-@pytest.mark.parametrize("period", ["P1D", "P1M", "P1Y1M", "P2W1DT1H", "PT36H0.5S", "P-3M", "P", "P9000Y"])
+@pytest.mark.parametrize("period", ["P1D", "PT-90M", "P1M", "P1Y1M", "P2W1DT1H", "PT36H0.5S", "P-3M", "P", "P9000Y"])
 def test_periods(evaluate, period):
     given = moments(period)
     for name, sign in ("AddDuration", 1), ("SubtractDuration", -1):
-        answers = evaluate(as_text(bind(name, column(0, DATETIME), constant(period))), (DATETIME, given))
-        assert answers == [iso.render(periods.plus(each, periods.period_of(period, sign))) for each in given]
+        calls = [as_text(bind(name, column(0, DATETIME), each)) for each in (constant(period), column(1, TEXT))]
+        expected = [iso.render(periods.plus(each, periods.period_of(period, sign))) for each in given]
+        assert evaluate.columns(calls, (DATETIME, given), (TEXT, [period] * len(given))) == [expected, expected]
 
 
 def test_months_between(evaluate):

@@ -21,6 +21,7 @@ _LOCAL = local_millis("{0}")
 _SIGNS = {"AddDuration": 1, "SubtractDuration": -1}
 # DuckDB's timestamps reach much further than these from any year of four digits.
 _MOST_QUICK_MONTHS, _MOST_QUICK_DAYS = 12_000, 400_000
+_FIXED_UNITS = {"W": WEEK, "D": DAY, "H": HOUR, "M": MINUTE, "S": SECOND}
 _of_two = returning(_LONG, (_DATETIME, _DATETIME))
 
 
@@ -83,9 +84,23 @@ def _move_sql(invocation: Invocation) -> str:
     (value, period), sign = invocation.arguments, _SIGNS[invocation.call.function]
     arguments = [moment_sql.to_python(value), (period, _TEXT), (f"({sign})", Scalar.INT)]
     ways = [moment_sql.from_python(invocation.python, _moved, arguments)]
-    if (constant := invocation.constant(1)) and (quick := _plus_sql(invocation, period_of(constant, sign))):
+    constant = invocation.constant(1)
+    if (
+        quick := _plus_sql(invocation, period_of(constant, sign))
+        if constant
+        else _plus_computed_sql(value, period, sign)
+    ):
         ways.insert(0, quick)
     return f"CASE WHEN {value} IS NOT NULL AND {period} IS NOT NULL THEN coalesce({', '.join(ways)}) END"
+
+
+def _plus_computed_sql(value: str, period: str, sign: int) -> str:
+    """For a period of one unit whose length is fixed, as from CONCAT('P', days, 'D'). Null for the other rows."""
+    units = " ".join(f"WHEN '{letter}' THEN {unit}" for letter, unit in _FIXED_UNITS.items())
+    millis = f"({sign}) * ltrim(left({period}, -1), 'PT')::BIGINT * CASE right({period}, 1) {units} END"
+    is_plain = rf"regexp_full_match({period}, 'P-?\d{{1,9}}[WD]|PT-?\d{{1,9}}[HMS]')"
+    moved = moment_sql.moment(f"({value}).millis + {millis}", f"({value}).utc_offset")
+    return f"CASE WHEN ({value}).zone IS NULL AND {is_ordinary(f'({value}).millis')} AND {is_plain} THEN {moved} END"
 
 
 def _plus_sql(invocation: Invocation, period: Period) -> str | None:

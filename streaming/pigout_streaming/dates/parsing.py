@@ -29,7 +29,7 @@ _MOST_DIGITS = {"e": 1, "D": 3}
 _GROUPS = ("G", "C", "yYx", "M", "w", "D", "d", "eE", "a", "Hk", "Kh", "m", "s", "S")
 _ORDER = {letter: rank for rank, group in enumerate(_GROUPS) for letter in group}
 _NEEDS_A_YEAR = "MwDdeE"
-_DEFAULT_YEAR = 2000
+DEFAULT_YEAR = 2000
 
 
 def parse(text: str, pattern: str, zone: Zone, keeps_offset: bool = False) -> Moment:
@@ -107,7 +107,7 @@ def _value(part: Part, piece: str) -> int:
 def _local(settings: list[tuple[str, int]]) -> int:
     settings.sort(key=lambda setting: _ORDER[setting[0]])
     if settings and settings[0][0] in _NEEDS_A_YEAR:
-        settings.insert(0, ("y", _DEFAULT_YEAR))
+        settings.insert(0, ("y", DEFAULT_YEAR))
     local = 0
     for letter, value in settings:
         local = start_of(letter, with_field(letter, local, value))

@@ -7,7 +7,7 @@ from pigout_streaming.builtins.contract import PythonCalls
 from pigout_streaming.dates import moment_sql
 from pigout_streaming.dates.gregorian import DAY_NAMES, MONTH_NAMES
 from pigout_streaming.dates.moment_sql import let
-from pigout_streaming.dates.parsing import earliest_short_year
+from pigout_streaming.dates.parsing import DEFAULT_YEAR, earliest_short_year
 from pigout_streaming.dates.patterns import Part, parts_of
 from pigout_streaming.dates.zones import Zone
 from pigout_streaming.sql.literals import text_literal
@@ -64,22 +64,19 @@ def _other_printed(part: Part, stamp: str, offset: str) -> str | None:
 def parse_sql(python: PythonCalls, text: str, pattern: str, zone: Zone) -> str | None:
     """Null for text that is not plainly of the pattern. None if the pattern needs Python."""
     parts = parts_of(pattern)
-    readings = [reading for reading in map(_reading, parts) if reading]
     letters = [part.letter.replace("Y", "y") for part in parts if isinstance(part, Part)]
+    readings = [reading for part in parts if (reading := _reading(part, "a" in letters))]
     if len(readings) < len(parts) or not _is_whole(letters) or _is_ambiguous(parts):
         return None
-    format_, form = "".join(each for each, _ in readings), [f"(?:{each})" for _, each in readings]
-    if not {"y", "M", "d"} & set(letters):
-        format_, source = f"%Y {format_}", f"'1970 ' || {text}"
-    else:
-        source = text
-    stamp = f"try_strptime({source}, {text_literal(format_)})"
-    millis = f"epoch_ms(date_trunc('millisecond', {stamp}))" if "Z" not in letters else f"epoch_us({stamp})"
-    if "Z" in letters:
-        millis = let("micros", millis, "micros // 1000 - (micros % 1000 < 0)::BIGINT")
-        made = moment_sql.exactly_at(python, "parsed", zone)
-    else:
-        made = moment_sql.at_local(python, "parsed", zone)
+    format_, form, source = "".join(each for each, _ in readings), [f"(?:{each})" for _, each in readings], text
+    if format_.endswith("%z") and "E" not in letters:
+        form[-1] = f"(?:Z|{_OFFSET})"
+        source = f"CASE WHEN ends_with({text}, 'Z') THEN left({text}, -1) || '+00' ELSE {text} END"
+    if "y" not in letters:
+        format_, source = f"%Y|{format_}", f"'{DEFAULT_YEAR if 'M' in letters else 1970}|' || {source}"
+    micros = f"epoch_us(try_strptime({source}, {text_literal(format_)}))"
+    millis = let("micros", micros, "micros // 1000 - (micros % 1000 < 0)::BIGINT")
+    made = (moment_sql.exactly_at if "Z" in letters else moment_sql.at_local)(python, "parsed", zone)
     if "E" in letters:
         # Joda-Time moves a date to the weekday that the text names, where DuckDB ignores the name.
         made = f"CASE WHEN contains({text}, strftime({_local(text, parts, form)}, '%a')) THEN {made} END"
@@ -102,9 +99,9 @@ def _is_whole(letters: Sequence[str]) -> bool:
     date, time = given & set("yMd"), given & set("HhamsS")
     return (
         len(given) == len(letters)
-        and date in (set(), {"y"}, {"y", "M"}, {"y", "M", "d"})
-        and ("E" not in given or "d" in given)
-        and (time & set("Hha")) in (set(), {"H"}, {"h", "a"})
+        and date in (set(), {"y"}, {"y", "M"}, {"M", "d"}, {"y", "M", "d"})
+        and ("E" not in given or len(date) == 3)
+        and (time & set("Hha")) in (set(), {"H"}, {"h"}, {"h", "a"})
     )
 
 
@@ -119,7 +116,7 @@ def _is_ambiguous(parts: Sequence[Part | str]) -> bool:
     return any(isinstance(part, str) and name[:3] in part for part in parts for name in DAY_NAMES)
 
 
-def _reading(part: Part | str) -> tuple[str, str] | None:
+def _reading(part: Part | str, has_half_days: bool) -> tuple[str, str] | None:
     """The part for `strptime`, and as a regular expression."""
     if isinstance(part, str):
         return (part.replace("%", "%%"), "".join(rf"\x{{{ord(each):x}}}" for each in part)) if part else None
@@ -142,6 +139,9 @@ def _reading(part: Part | str) -> tuple[str, str] | None:
             return "%f", rf"\d{{1,{min(part.count, 6)}}}"
         case "Z" if part.count < 3:
             return "%z", _OFFSET
+        case "h" if not has_half_days:
+            # Every such hour is before noon, and 12 is left to Python.
+            return "%H", "0[1-9]|1[01]" if part.is_crowded else "0?[1-9]|1[01]"
         case letter if letter in _READ_NUMBERS:
             specifier, long, short = _READ_NUMBERS[letter]
             return specifier, long if part.is_crowded else f"{long}|{short}"
