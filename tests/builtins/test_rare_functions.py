@@ -19,7 +19,7 @@ PIGS_FILTERS = {
 }
 
 
-def defined(name, settings, *arguments, file=b""):
+def defined(name, settings, *arguments, file=b"Lund\n"):
     return bind_call(name, arguments, Settings(settings, lambda _: file))
 
 
@@ -36,7 +36,7 @@ def test_bloom_filters_are_pigs(evaluate, kind):
     ("name", "settings", "message"),
     [
         ("UPPER", ("a",), "UPPER takes no settings"),
-        ("Bloom", ("empty",), "empty does not hold a filter"),
+        ("Bloom", ("towns",), "towns does not hold a filter"),
         ("BuildBloom", ("md5", "10", "0.1"), "takes 'jenkins' or 'murmur'"),
         ("BuildBloom", ("jenkins", "10", "1.5"), "the rate of false positives"),
         ("BuildBloom", ("jenkins",), "the number of keys"),

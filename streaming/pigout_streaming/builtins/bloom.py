@@ -12,7 +12,17 @@ from pigout_streaming.builtins import hadoop_hashes
 from pigout_streaming.builtins.contract import BadCall, Settings, Value
 from pigout_streaming.builtins.function import Binder, Failed, Function, Invocation, in_python, needing_settings
 from pigout_streaming.builtins.signatures import called, cast, misfit
-from pigout_streaming.model.expressions import BagMap, Coalesce, Expr, GetField, Item, Literal, MakeTuple, bag_type
+from pigout_streaming.model.expressions import (
+    BagMap,
+    Coalesce,
+    Expr,
+    Fail,
+    GetField,
+    Item,
+    Literal,
+    MakeTuple,
+    bag_type,
+)
 from pigout_streaming.model.types import BagType, Scalar
 
 _BYTES = Scalar.BYTEARRAY
@@ -104,8 +114,12 @@ def _bind_with_filter(name: str, arguments: Sequence[Value]) -> Value:
 
 def _configure_test(settings: Settings) -> Binder:
     data = settings.read(settings.values[0])
+    problem = f"{settings.values[0]} does not hold a filter; STORE the result of BuildBloom there first"
+    if not data:
+        # The script may yet store it, and the call is then bound again.
+        return lambda *_: Value(Fail(Literal(problem, Scalar.CHARARRAY), Scalar.BOOLEAN), Scalar.BOOLEAN)
     if not _shape_of(data):
-        raise BadCall(f"{settings.values[0]} does not hold a filter; STORE the result of BuildBloom there first")
+        raise BadCall(problem)
     packed = Literal(base64.b64encode(zlib.compress(data, 1)).decode(), Scalar.CHARARRAY)
     return lambda name, arguments: _test(name, packed, arguments)
 

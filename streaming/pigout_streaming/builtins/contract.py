@@ -24,7 +24,10 @@ class Settings:
 
     values: tuple[str, ...]
     read: Callable[[str], bytes]
-    """The content of the file, or of the folder's parts, at a path as a script writes it. Raises BadCall."""
+    """The content of the file, or of the folder's parts, at a path as a script writes it. Raises BadCall.
+
+    It is empty while the script is only being checked, if an earlier STORE is to make the file.
+    """
 
 
 class BadCall(Exception):
