@@ -11,11 +11,8 @@ def _rotated(word: int, places: int) -> int:
 
 
 def jenkins(data: bytes, seed: int) -> int:
-    a: int
-    b: int
-    c: int
     a = b = c = (0xDEADBEEF + len(data) + seed) & _WORD
-    blocks = list(struct.iter_unpack("<III", data + bytes(-len(data) % 12)))
+    blocks: list[tuple[int, int, int]] = list(struct.iter_unpack("<III", data + bytes(-len(data) % 12)))
     for number, (first, second, third) in enumerate(blocks, 1):
         a, b, c = (a + first) & _WORD, (b + second) & _WORD, (c + third) & _WORD
         if number < len(blocks):
