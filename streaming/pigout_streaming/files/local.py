@@ -10,6 +10,19 @@ from typing import BinaryIO
 
 from pigout_streaming.files.interface import Block, Entry
 
+_AS_PRIVATE = {0xDC00 + byte: 0x10FF00 + byte for byte in range(0x80, 0x100)}
+"""A name's bytes that are not UTF-8 travel as private-use characters, since JSON cannot hold Python's surrogates."""
+_AS_SURROGATE = {private: surrogate for surrogate, private in _AS_PRIVATE.items()}
+
+
+def _shown(name: str) -> str:
+    """Names are UTF-8, whatever the locale."""
+    return name if name.isascii() else os.fsencode(name).decode(errors="surrogateescape").translate(_AS_PRIVATE)
+
+
+def _on_disk(path: str) -> str:
+    return path if path.isascii() else os.fsdecode(path.translate(_AS_SURROGATE).encode(errors="surrogateescape"))
+
 
 class LocalFileSystem:
     def __init__(self, root: str) -> None:
@@ -17,7 +30,7 @@ class LocalFileSystem:
 
     def local_path(self, path: str) -> str:
         # Normalising an absolute path drops any `..` that would climb above the root.
-        return os.path.join(self._root, posixpath.normpath(f"/{path}").lstrip("/"))
+        return os.path.join(self._root, _on_disk(posixpath.normpath(f"/{path}").lstrip("/")))
 
     def status(self, path: str) -> Entry | None:
         try:
@@ -27,7 +40,7 @@ class LocalFileSystem:
         return Entry(path, stat.S_ISDIR(found.st_mode), found.st_size)
 
     def entries(self, folder: str) -> list[Entry]:
-        paths = (posixpath.join(folder, name) for name in sorted(os.listdir(self.local_path(folder))))
+        paths = (posixpath.join(folder, name) for name in sorted(map(_shown, os.listdir(self.local_path(folder)))))
         # A dangling link is listed, so that reading it fails rather than losing its rows without a word.
         return [self.status(path) or Entry(path, False, 1) for path in paths]
 
