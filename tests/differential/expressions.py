@@ -67,6 +67,7 @@ FORMS = {
         "<int|long> < <double|long>", "SIZE(<bag|map>) > 0",
     ],
 }  # fmt: skip
+_FIELD = re.compile(r"\bf\d|(?<!\\)\$\d|\bgroup\b")
 _HOLE = re.compile(r"<([a-z|]+)>")
 
 
@@ -143,4 +144,8 @@ class Expressions:
             return f"({text})" if re.match(r"\([a-z]+\)[^ ]", text) else text
 
         forms = [form for form in FORMS[type_] if all(map(options, _HOLE.findall(form)))]
-        return _HOLE.sub(fill, self._rng.choice(forms))
+        text = _HOLE.sub(fill, self._rng.choice(forms))
+        if " MATCHES " in text and not _FIELD.search(text):
+            # Pig swaps the operands of a MATCHES whose text is constant.
+            return f"{text.rpartition(' MATCHES ')[0]} == 'ash'"
+        return text

@@ -38,6 +38,12 @@ def random_trial(seed):
         latest = rng.choice(STATEMENTS)(script, source) or latest
     stored = [latest] if latest.ordered or rng.random() < 0.75 else [latest, rng.choice(script.relations)]
     script.lines += [f"STORE {each.alias} INTO '${name}';" for each, name in zip(stored, OUTPUTS, strict=False)]
+    if any(" = ORDER r" in line or " = RANK " in line for line in script.lines):
+        # Where Pig's sort puts NaN, and which zero it puts first, depends on the order of the input.
+        tables = {
+            name: text.replace("NaN", "8.5").replace("-0.0\t", "-8.5\t").replace("-0.0\n", "-8.5\n")
+            for name, text in tables.items()
+        }
     case = Case("random", str(seed), ("ordered",) * latest.ordered, "\n".join(script.lines) + "\n", ())
     return Trial(case, tables)
 

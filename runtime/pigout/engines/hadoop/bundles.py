@@ -29,7 +29,7 @@ INTERPRETER = f"{sys.implementation.cache_tag} {platform.machine()}"
 """What the libraries are compiled for, and so what a node's Python must be."""
 
 _PACKAGES = ("pigout_streaming", "pigout_hooks")
-_LIBRARIES = ("cramjam", "duckdb", "fastavro", "hdfs", "msgspec", "numpy", "pyarrow", "regex", "tzdata")
+_LIBRARIES = ("cramjam", "duckdb", "fastavro", "hdfs", "msgspec", "numpy", "pyarrow", "pyorc", "regex", "tzdata")
 _UNUSED = re.compile(r"^\.\./|(^|/)(tests|include|__pycache__)/|\.(a|cc|h|pxd|pxi|pyc|pyi|pyx)$")
 _UNCHECKED_PYC = importlib.util.MAGIC_NUMBER + b"\x01" + bytes(11)
 """The header of bytecode that stays valid whatever time unpacking gives to its source (PEP 552)."""
