@@ -174,6 +174,7 @@ def test_one_warning_for_one_cause(clauses, data, cause, found):
     ("clauses", "data"),
     [
         ("USING CSVLoader('-header') AS (a, n:int)", "city,2024\ny,2\n"),
+        ("USING PigStorage('||') AS (a, b)", "a||b\nc||d\n"),
         ("AS (line:chararray)", "Hello, world\n\nOne, two\n"),
         ("", "a\n\nb\tc\td\n1\n"),
         ("AS (a:int)", "1\tmore\n\n2\tmore\n"),

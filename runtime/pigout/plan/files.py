@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from pigout.errors import UsageError, suggestion
 from pigout.federation.location import Location
+from pigout.federation.sites import Federation
 from pigout.latin import parse, syntax
 from pigout.plan import binary_formats
 from pigout.plan.binary_formats import binary_loader, binary_storer
@@ -171,7 +172,7 @@ def _unknown(function: syntax.Function, role: str, names: Sequence[str], definit
     return SourceError(f"the Java {role} `{name}` is not supported; {fix}", function.name.span)
 
 
-def input_locations(paths: syntax.Text, environment: Environment) -> list[Location]:
+def input_locations(paths: syntax.Text, environment: Environment | Federation) -> list[Location]:
     """A comma separates paths, except between the braces of a glob or after a backslash."""
     parts, depth = [""], 0
     for char in re.findall(r"\\?.", paths.value, re.DOTALL):
@@ -183,7 +184,7 @@ def input_locations(paths: syntax.Text, environment: Environment) -> list[Locati
     return [located(part, paths.span, environment) for part in parts]
 
 
-def located(path: str, span: Span, environment: Environment) -> Location:
+def located(path: str, span: Span, environment: Environment | Federation) -> Location:
     if not path.strip():
         raise SourceError("a path is empty", span)
     if "\0" in path:

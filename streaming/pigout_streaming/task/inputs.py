@@ -9,6 +9,7 @@ import pyarrow as pa
 from pigout_streaming.files.interface import FileSystem
 from pigout_streaming.formats import columns, dispatch
 from pigout_streaming.formats.contract import BadFile, Reading
+from pigout_streaming.formats.text import readers, writers  # noqa: F401  Loaded once, before workers are forked.
 from pigout_streaming.model.stage import Dataset, UserFiles
 from pigout_streaming.task.job import Split, TaskError, failure_of
 from pigout_streaming.task.queries import column_names

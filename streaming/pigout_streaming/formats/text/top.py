@@ -210,6 +210,8 @@ def _find_titles(top: Top, is_excel: bool) -> None:
 
     data = next((at for at, row in enumerate(rows) if is_data(row) and not has_names(row)), None)
     header = next((at for at, row in enumerate(rows[:data]) if has_names(row)), None)
+    if data is None and max(map(len, names), default=0) < 2:
+        return  # Fields called `a` and `b` may well hold those letters.
     if header is None and data:
         header = next((at for at in reversed(range(data)) if is_header(rows[at])), None)
         # More rows of words than a title and a header could be are data, with something wrong in them.

@@ -46,7 +46,7 @@ _NEVER_NUMBERS = {
         "has a currency's sign, or a spreadsheet's minus; add the option `-decimal .` or `-decimal ,`"
     ),
 }
-_BRACKETS = {TupleType: ("tuple", "("), BagType: ("bag", "{"), MapType: ("map", "[")}
+_BRACKETS: dict[type, tuple[str, str]] = {TupleType: ("tuple", "("), BagType: ("bag", "{"), MapType: ("map", "[")}
 _NULL_WORD = re.compile(rb"(?i)#?n/?a|null|none|nil|\\N|-|\?")
 _SPACES = re.compile(rf"^(?:{SPACE})+|(?:{SPACE})+$".encode())
 
