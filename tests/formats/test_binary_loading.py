@@ -225,6 +225,7 @@ def test_avro_types(sites):
             "{s: chararray,kids: {tree: ()}}",
             "(a,{(b),{(c,{})})})",
         ),
+        ("AvroStorage()", record("r"), {}, "Schema for b unknown.", "()"),
         ("AvroStorage()", record("r", u=["int", array("float")]), {"u": [0.1]}, "{u: bytearray}", "({(0.1)})"),
     ],
 )

@@ -15,7 +15,7 @@ from pigout_streaming.formats.contract import BadFile, Reading
 from pigout_streaming.model.binary_formats import Avro, BinStorage, Orc, Parquet
 from pigout_streaming.model.stage import UserFiles
 from pigout_streaming.model.types import Scalar
-from tests.formats.binary_files import bin_bytes, flat_file, orc_bytes, parquet_bytes
+from tests.formats.binary_files import avro_bytes, bin_bytes, flat_file, orc_bytes, parquet_bytes, record
 
 FORMATS = {"avro": Avro(), "orc": Orc(), "parquet": Parquet(), "bin": BinStorage(casts=True)}
 MARK = 0x0102036E
@@ -78,6 +78,31 @@ def test_binstorage_records_within_a_value_are_not_rows():
         list(read("bin", io.BytesIO(data), [len(data) // 2], gives))
 
 
+FLAT_AVRO = [
+    ("int", Scalar.INT, [0, -1, 2**31 - 1, -(2**31)]),
+    (["null", "long"], Scalar.LONG, [None, 64, 2**63 - 1, -(2**63)]),
+    (["string", "null"], Scalar.CHARARRAY, [None, "", "é" * 70]),
+    (["null", "boolean"], Scalar.BOOLEAN, [None, True, False]),
+    ("float", Scalar.FLOAT, [0.5, -2.0]),
+    (["null", "double"], Scalar.DOUBLE, [None, 1e100]),
+    (["null", {"type": "enum", "name": "e", "symbols": ["x", "y"]}], Scalar.CHARARRAY, [None, "x", "y"]),
+    (["null", {"type": "fixed", "name": "f", "size": 2}], Scalar.BYTEARRAY, [None, b"\xff\x80"]),
+    ({"type": "long", "logicalType": "timestamp-micros"}, Scalar.LONG, [-5, 10**15]),
+    (["null", "bytes"], Scalar.BYTEARRAY, [None, b"\xff" * 200]),
+]
+
+
+def test_many_blocks_of_flat_avro_are_read_without_fastavro(monkeypatch):
+    chance, (types, gives, choices) = random.Random(1), zip(*FLAT_AVRO, strict=True)
+    rows = [tuple(map(chance.choice, choices)) for _ in range(2000)]
+    names = [f"f{index}" for index in range(len(types))]
+    schema = record("r", **dict(zip(names, types, strict=True)))
+    data = avro_bytes(schema, [dict(zip(names, row, strict=True)) for row in rows], sync_interval=2000)
+    monkeypatch.delattr("fastavro.schemaless_reader")
+    assert list(read("avro", io.BytesIO(data), [len(data) // 2], gives)) == rows
+    assert list(read("avro", io.BytesIO(data), gives=gives, fields=(9, 1))) == [(row[9], row[1]) for row in rows]
+
+
 def test_flat_binstorage_records_of_every_type():
     rows = [(n, 2**40 + n, n / 2, f"é{n}", None, b"\xff" * (n % 3)) if n % 7 else (None,) * 6 for n in range(100)]
     gives = (Scalar.INT, Scalar.LONG, Scalar.DOUBLE, Scalar.CHARARRAY, Scalar.INT, Scalar.BYTEARRAY)
@@ -99,7 +124,7 @@ def test_only_the_fields_in_use_are_fetched_and_in_few_reads(kind, write):
 
 @pytest.mark.parametrize("kind", FORMATS)
 def test_a_changed_byte_gives_rows_or_names_the_file(kind):
-    whole = flat_file(kind, {"n": range(40), "s": [f"row {n}" for n in range(40)]})
+    whole = flat_file(kind, {"n": range(250), "s": [f"row {n}" for n in range(250)]}, small_blocks=kind == "avro")
     chance, messages = random.Random(1), []
     for _ in range(60):
         data = bytearray(whole)

@@ -62,6 +62,17 @@ def test_every_type_reads_back(sites, kind):
         assert (pq if kind == "parquet" else orc).read_table(part).to_pylist(maps_as_pydicts="strict") == RECORDS
 
 
+@pytest.mark.parametrize("kind", LOADERS)
+def test_a_script_loads_what_it_has_stored(sites, kind):
+    sites.write("b/in", "2\t{(x)}\n1\t{(y),(z)}\n")
+    script = f"""a = LOAD 'hdfs://b/in' AS (n:int, b:{{(s:chararray)}});
+    STORE a INTO 'hdfs://c/kept' USING {STORERS[kind]};
+    kept = LOAD 'hdfs://c/kept' USING {LOADERS[kind]};
+    flat = ORDER (FOREACH kept GENERATE $0 / 2, FLATTEN($1)) BY $1 DESC PARALLEL 2;
+    DUMP flat;"""
+    assert sites.command("submit", script).out == "(0,z)\n(0,y)\n(1,x)\n"
+
+
 def test_bags_within_bags_and_maps_in_parquet(sites):
     schema = "{b: {t: (n: int,c: {(s: chararray)})},m: map[{(u: (x: int))}]}"
     part = store(sites, "ParquetStorer()", "{(1,{(a),(b)}),(2,{})}\t[k#{((3))}]\n", schema[1:-1])

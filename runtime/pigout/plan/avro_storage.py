@@ -12,6 +12,7 @@ from pigout.plan.avro_output import Naming, check_fit, schema_for
 from pigout.plan.binary_options import Options, at_most, chosen_codec, require_fields
 from pigout.plan.environment import Environment
 from pigout.source import SourceError, Span
+from pigout_streaming.formats.binary.avro_container import Container
 from pigout_streaming.formats.binary.damage import Damaged, Unreadable
 from pigout_streaming.model.avro_schemas import AvroType, BadSchema, parse_schema, row_of
 from pigout_streaming.model.binary_formats import Avro, AvroCodec
@@ -114,8 +115,6 @@ def _field_schema(text: str, span: Span) -> Any:
 
 def _schema_file(path: str, span: Span, environment: Environment) -> str:
     """The schema in a file of JSON, or in the header of a file of records."""
-    from pigout_streaming.formats.binary.avro_container import Container
-
     try:
         data = environment.read(environment.locate(path))
         if data.startswith(b"Obj\x01"):

@@ -7,7 +7,6 @@ from msgspec.structs import replace
 
 from pigout.latin import parse, syntax
 from pigout.latin.traversal import descendants
-from pigout.plan.avro_storage import avro_loader, avro_storer
 from pigout.plan.binary_options import Options, at_most, chosen_codec, named_row
 from pigout.plan.environment import Environment
 from pigout.plan.schemas import declared_tuple
@@ -43,6 +42,8 @@ def binary_storer(function: syntax.Function, schema: TupleType, environment: Env
     """None if the name is not of this family."""
     match _class_of(function):
         case "AvroStorage":
+            from pigout.plan.avro_storage import avro_storer
+
             return avro_storer(function, function.name.text == _PIGGYBANK_AVRO, schema, environment)
         case "BinStorage":
             _check_caster(function)
@@ -63,6 +64,8 @@ def binary_storer(function: syntax.Function, schema: TupleType, environment: Env
 def _loader(function: syntax.Function, declared: TupleType | None, environment: Environment) -> BinaryFormat | None:
     match _class_of(function):
         case "AvroStorage":
+            from pigout.plan.avro_storage import avro_loader
+
             return avro_loader(function, function.name.text == _PIGGYBANK_AVRO, environment)
         case "BinStorage":
             _check_caster(function)
@@ -112,13 +115,14 @@ def _parquet_loader(function: syntax.Function) -> Parquet:
     if not function.settings or not (text := function.settings[0]).value.strip():
         return Parquet()
     fields = re.sub(r"(?s)^\s*[({](.*)[)}]\s*$", r"\1", text.value)
+    wrong = "this is not a schema such as 'name:chararray, age:int'"
     try:
         tree = parse(Source("", f"requested = LOAD 'x' AS ({fields}\n);"), {})
         load = next(each for each in descendants(tree) if isinstance(each, syntax.Load))
-        assert load.schema
-        requested = column_of(None, declared_tuple(load.schema, OPEN_TUPLE))
+        declared = declared_tuple(load.schema, OPEN_TUPLE) if load.schema and len(tree) == 1 else OPEN_TUPLE
     except SourceError as error:
-        raise SourceError(
-            f"this is not a schema such as 'name:chararray, age:int': {error.message}", text.span
-        ) from None
+        raise SourceError(f"{wrong}: {error.message}", text.span) from None
+    if declared.fields is None:
+        raise SourceError(wrong, text.span)
+    requested = column_of(None, declared)
     return Parquet(requested=requested, by_position=any(each.value.lower() == "true" for each in function.settings[1:]))

@@ -9,7 +9,6 @@ from pigout.plan.casts import cast
 from pigout.plan.schemas import declared_tuple, declared_type
 from pigout.source import SourceError
 from pigout_streaming.builtins.contract import Value
-from pigout_streaming.model.avro_schemas import parse_schema, row_of
 from pigout_streaming.model.binary_formats import Avro, BinaryFormat, BinStorage, DescribedFormat, Orc, Parquet
 from pigout_streaming.model.expressions import Column
 from pigout_streaming.model.file_columns import FileColumn, Mismatch, bag_column, merged, tuple_column, with_members
@@ -52,6 +51,8 @@ def foretold_layout(stored: Format, schema: TupleType, loader: BinaryFormat) -> 
     """What a loader will find in the files that a STORE of a relation with `schema` is yet to write."""
     match stored, loader:
         case Avro(schema=str(text)), Avro():
+            from pigout_streaming.model.avro_schemas import parse_schema, row_of
+
             return Layout(replace(loader, row=row_of(parse_schema(text), loader.piggybank)))
         case Orc(row=FileColumn() as row), Orc():
             return Layout(replace(loader, row=_as_orc_reads(row, stored.keeps_single_fields)))

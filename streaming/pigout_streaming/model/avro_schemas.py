@@ -70,7 +70,11 @@ class AvroType:
 
     @property
     def is_decimal(self) -> bool:
-        return self.kind in ("bytes", "fixed") and self.json.get("logicalType") == "decimal"
+        """As Avro prescribes, a logical type that is not valid is ignored."""
+        if self.kind not in ("bytes", "fixed") or self.json.get("logicalType") != "decimal":
+            return False
+        precision, scale = self.json.get("precision"), self.json.get("scale", 0)
+        return isinstance(precision, int) and isinstance(scale, int) and 0 <= scale <= precision < 2**31
 
     @property
     def present(self) -> AvroType:
@@ -149,6 +153,10 @@ def _parsed(schema: Any, namespace: str, named: dict[str, AvroType]) -> AvroType
             raise BadSchema("a field's name is not text")
     elif kind in ("array", "map"):
         parsed.members = [_parsed(schema["items" if kind == "array" else "values"], namespace, named)]
+    elif kind == "fixed" and not (isinstance(schema["size"], int) and 0 <= schema["size"] < 2**31):
+        raise BadSchema(f"the size of `{parsed.name}` is not a number of bytes")
+    elif kind == "enum" and not (isinstance(schema["symbols"], list) and {*map(type, schema["symbols"])} <= {str}):
+        raise BadSchema(f"the symbols of `{parsed.name}` are not a list of names")
     elif kind not in SCALARS and kind != "null":
         if not (found := named.get(f"{namespace}.{kind}") or named.get(kind)):
             raise BadSchema(f"there is no type `{kind}`")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.lib.stride_tricks import sliding_window_view
 
 
 def is_list(type_: pa.DataType) -> bool:
@@ -61,6 +62,20 @@ def fixed_bytes(*numbers: Any) -> pa.Array:
     """At each position, the bytes of each NumPy array's number."""
     rows = np.hstack([each.view(np.uint8).reshape(-1, each.itemsize) for each in numbers])
     return pa.Array.from_buffers(pa.binary(rows.shape[1]), len(rows), [None, pa.py_buffer(rows)]).cast(pa.binary())
+
+
+def numbers_at(raw: Any, starts: Any, layout: Any) -> Any:
+    """The numbers that start at some places in a NumPy array of bytes."""
+    layout = np.dtype(layout)
+    return sliding_window_view(raw, layout.itemsize)[starts].view(layout).ravel().astype(layout.newbyteorder("="))
+
+
+def slices_of(raw: Any, starts: Any, ends: Any, nulls: Any) -> pa.Array:
+    """They must come in order, without overlap."""
+    # Every other item of this array is a slice, and the rest are the gaps between them.
+    bounds = np.column_stack([starts, ends]).astype(np.int32).ravel()
+    pieces = pa.Array.from_buffers(pa.binary(), len(bounds) - 1, [None, pa.py_buffer(bounds), pa.py_buffer(raw)])
+    return pieces.take(pa.array(np.arange(0, len(bounds), 2), mask=nulls))
 
 
 def bytes_of(values: pa.Array) -> pa.Buffer:

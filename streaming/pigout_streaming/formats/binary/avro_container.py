@@ -81,8 +81,8 @@ class Container:
         if codec not in _CODECS:
             raise Unreadable(f"has the codec `{codec}`, which is not supported; use one of {', '.join(_CODECS)}")
 
-    def blocks(self, start: int, end: int) -> Iterator[tuple[int, bytes, int]]:
-        """The blocks that start within a split: each one's count of records, its records, and where it ends."""
+    def blocks(self, start: int, end: int) -> Iterator[tuple[int, bytes]]:
+        """The blocks that start within a split: each one's count of records, and its records."""
         at = self._first_block if start <= self._first_block else self._block_from(start, end)
         while at < min(end, self.size):
             self._file.seek(at)
@@ -95,7 +95,13 @@ class Container:
             except (zlib.error, lzma.LZMAError, cramjam.DecompressionError, OSError, ValueError) as error:
                 raise Damaged(f"the block at byte {at} cannot be unpacked") from error
             at = self._file.tell()
-            yield count, records, at
+            if count:
+                yield count, records
+            elif records:
+                raise Damaged("a block holds more than its records")
+
+    def share_read(self) -> float:
+        return self._file.tell() / self.size
 
     def _block_from(self, start: int, end: int) -> int:
         at, kept = self._file.seek(start - _SYNC_SIZE), b""

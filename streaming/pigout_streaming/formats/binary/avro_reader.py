@@ -1,14 +1,16 @@
-"""Reads Avro by blocks. fastavro decodes the records, and Arrow gathers the fields in use."""
+"""Reads Avro by blocks. fastavro decodes the records that are not flat, and Arrow gathers the fields in use."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import MAX_PREC, Context, Decimal
 from io import BytesIO
 from typing import Any, BinaryIO
 
 import fastavro
 import pyarrow as pa
+from fastavro.schema import SchemaParseException
 
 from pigout_streaming.formats.binary.arrays import offsets_of
+from pigout_streaming.formats.binary.avro_columns import flat_fields, is_flat
 from pigout_streaming.formats.binary.avro_container import Container, long
 from pigout_streaming.formats.binary.damage import Damaged
 from pigout_streaming.formats.binary.dynamic import Float, Gatherer, Long
@@ -17,6 +19,8 @@ from pigout_streaming.model.types import OPEN_TUPLE, Scalar
 from pigout_streaming.values import arrow_type
 
 _BATCH_BYTES = 1 << 20
+_FLAT_BATCH_BYTES = 16 << 20
+_SAMPLE_BYTES = 32 << 10
 _EXACT = Context(prec=MAX_PREC)
 _AS_TEXT = Gatherer(lambda warning, count: None)
 """Any value has a text, so there is nothing to warn of."""
@@ -34,40 +38,59 @@ class AvroFile:
         self.row = row_of(self._schema, piggybank)
 
     def batches(self, start: int, end: int, positions: Sequence[int]) -> Iterator[tuple[int, Sequence[pa.Array]]]:
-        for records, _ in self._records(start, end):
-            yield len(records), self._fields(records, positions)
+        in_step = is_flat(self._schema)
+        for blocks in _gathered(self._container.blocks(start, end), _FLAT_BATCH_BYTES if in_step else _BATCH_BYTES):
+            if in_step and (fields := flat_fields(blocks, self._schema, positions)) is not None:
+                types = (self._schema.members[position].present for position in positions)
+                yield sum(count for count, _ in blocks), list(map(_with_unit, fields, types))
+                continue
+            for fewer in _gathered(blocks, _BATCH_BYTES):
+                yield sum(count for count, _ in fewer), self._fields(fewer, positions)
 
     def measure(self) -> tuple[float, Sequence[float]]:
         size, positions = self._container.size, range(len(self.row.members))
-        for records, end in self._records(0, size, batch_bytes=64 << 10):
-            return len(records) * size / end, [each.nbytes / len(records) for each in self._fields(records, positions)]
+        for blocks in _gathered(self._container.blocks(0, size), _SAMPLE_BYTES):
+            rows = sum(count for count, _ in blocks)
+            return rows / self._container.share_read(), [each.nbytes / rows for each in self._fields(blocks, positions)]
         return 0, [1.0] * len(positions)
 
-    def _records(self, start: int, end: int, batch_bytes: int = _BATCH_BYTES) -> Iterator[tuple[list[Any], int]]:
-        """With where they end. A block reads as an array once it has a count before it, and that takes one call."""
-        array = fastavro.parse_schema({"type": "array", "items": _bare(self._schema, {})})
-        records: list[Any] = []
-        size = at = 0
-        for count, data, at in self._container.blocks(start, end):
-            stream = BytesIO(long(count) + data + long(0) * bool(count))
+    def _fields(self, blocks: Sequence[tuple[int, bytes]], positions: Sequence[int]) -> list[pa.Array]:
+        """A block reads as an array once it has a count before it, and that takes one call."""
+        try:
+            array = fastavro.parse_schema({"type": "array", "items": _bare(self._schema, {})})
+        except SchemaParseException as error:
+            raise Damaged(f"its schema is not valid: {error}") from error
+        records = []
+        for count, data in blocks:
+            stream = BytesIO(long(count) + data + long(0))
             try:
                 block: Any = fastavro.schemaless_reader(stream, array, handle_unicode_errors="replace")
             except (EOFError, IndexError, ValueError, OverflowError, MemoryError, RecursionError) as error:
-                raise Damaged(f"the block before byte {at} does not fit the file's schema") from error
+                raise Damaged("a block does not fit the file's schema") from error
+            if stream.read(1) or len(block) != count:
+                raise Damaged("a block holds more than its records")
             records += block
-            if stream.read(1):
-                raise Damaged(f"the block before byte {at} holds more than its records")
-            if (size := size + len(data)) >= batch_bytes:
-                yield records, at
-                records, size = [], 0
-        if records:
-            yield records, at
-
-    def _fields(self, records: list[Any], positions: Sequence[int]) -> list[pa.Array]:
         schema = self._schema.present
         if schema.kind != "record":
             return [_array(records, schema, ()) for _ in positions]
         return [_field(records, schema, position, ()) for position in positions]
+
+
+def _gathered(blocks: Iterable[tuple[int, bytes]], least_bytes: int) -> Iterator[list[tuple[int, bytes]]]:
+    batch, size = [], 0
+    for block in blocks:
+        batch.append(block)
+        if (size := size + len(block[1])) >= least_bytes:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
+
+
+def _with_unit(numbers: pa.Array, schema: AvroType) -> pa.Array:
+    if schema.unit is None:
+        return numbers
+    return numbers.view(pa.date32() if schema.unit == "day" else pa.timestamp(schema.unit))
 
 
 def _bare(schema: AvroType, names: dict[AvroType, str]) -> Any:
@@ -86,9 +109,9 @@ def _bare(schema: AvroType, names: dict[AvroType, str]) -> Any:
             fields = [{"name": name, "type": each} for name, each in zip(schema.field_names, members, strict=True)]
             return {"type": "record", "name": names[schema], "fields": fields}
         case "fixed":
-            return {"type": "fixed", "name": names[schema], "size": schema.json.get("size", 0)}
+            return {"type": "fixed", "name": names[schema], "size": schema.json["size"]}
         case "enum":
-            return {"type": "enum", "name": names[schema], "symbols": schema.json.get("symbols", [])}
+            return {"type": "enum", "name": names[schema], "symbols": schema.json["symbols"]}
     return schema.kind
 
 
@@ -101,10 +124,8 @@ def _array(values: Sequence[Any], schema: AvroType, within: tuple[AvroType, ...]
     schema = schema.present
     if schema.is_decimal:
         return pa.array([None if each is None else str(_decimal(each, schema)) for each in values], pa.string())
-    if schema.unit:
-        return pa.array(values, pa.date32() if schema.unit == "day" else pa.timestamp(schema.unit))
     if schema.kind in SCALARS:
-        return pa.array(values, arrow_type(SCALARS[schema.kind]))
+        return _with_unit(pa.array(values, arrow_type(SCALARS[schema.kind])), schema)
     if schema.kind == "null":
         return pa.nulls(len(values))
     if schema.kind == "union" or schema in within or not schema.members:
@@ -123,7 +144,7 @@ def _array(values: Sequence[Any], schema: AvroType, within: tuple[AvroType, ...]
 
 
 def _decimal(unscaled: bytes, schema: AvroType) -> Decimal:
-    return _EXACT.scaleb(Decimal(int.from_bytes(unscaled, signed=True)), -int(schema.json.get("scale", 0)))
+    return _EXACT.scaleb(Decimal(int.from_bytes(unscaled, signed=True)), -schema.json.get("scale", 0))
 
 
 def _dynamic(value: Any, schema: AvroType) -> Any:

@@ -122,20 +122,20 @@ def _scalars(values: pa.Array, schema: AvroType, name: str) -> pa.Array:
         case "boolean" | "float" | "double":
             return fixed_bytes(values.to_numpy(zero_copy_only=False))
         case "enum":
-            indices = pc.index_in(values, pa.array(schema.json.get("symbols", []), pa.string()))
+            indices = pc.index_in(values, pa.array(schema.json["symbols"], pa.string()))
             if indices.null_count:
                 stray = values.filter(indices.is_null())[0]
                 raise _refusal(name, f"is `{stray}`, which the enum `{schema.name}` lacks; add it to the Avro schema")
             return _longs(indices.to_numpy())
         case "fixed":
-            if pc.any(pc.not_equal(pc.binary_length(values), size := schema.json.get("size", 0))).as_py():
+            if pc.any(pc.not_equal(pc.binary_length(values), size := schema.json["size"])).as_py():
                 raise _refusal(name, f"has a value that is not of {size} bytes, as `{schema.name}` must be")
             return values
     return _sized(values)
 
 
 def _unscaled(text: str, schema: AvroType, name: str) -> bytes:
-    precision, scale = int(schema.json.get("precision", 0)), int(schema.json.get("scale", 0))
+    precision, scale = schema.json["precision"], schema.json.get("scale", 0)
     number = _EXACT.scaleb(Decimal(text), scale)
     if number and (number.adjusted() >= precision or number != number.to_integral_value()):
         raise _refusal(name, f"is {text[:60]}, which a decimal({precision}, {scale}) cannot hold; round it first")

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from numpy.lib.stride_tricks import sliding_window_view
 
 from pigout_streaming.formats.binary import bin_records as tags
-from pigout_streaming.formats.binary.arrays import is_utf8
+from pigout_streaming.formats.binary.arrays import is_utf8, numbers_at, slices_of
 from pigout_streaming.model.types import Scalar
 
 _NUMBERS = {tag: (type_, np.dtype(layout)) for type_, (tag, layout) in tags.NUMBERS.items()}
@@ -29,7 +28,7 @@ def flat_records(data: bytes, wanted: Collection[int]) -> tuple[list[tuple[pa.Ar
     if len(marks) <= _LEAST_RECORDS or marks[0] != 0:
         return None
     starts, ends = marks[:-1], marks[1:]
-    widths = _numbers(raw, starts + 4, ">u4")
+    widths = numbers_at(raw, starts + 4, ">u4")
     if (widths != widths[0]).any():
         return None
     fields: list[tuple[pa.Array, Scalar] | None] = []
@@ -43,7 +42,7 @@ def flat_records(data: bytes, wanted: Collection[int]) -> tuple[list[tuple[pa.Ar
         if (found[present] != tag).any() or tag not in _FIXED_BYTES | _LENGTH_BYTES:
             return None
         start = at + 1 + present * _LENGTH_BYTES.get(tag, 0)
-        size = _FIXED_BYTES[tag] if tag in _FIXED_BYTES else _numbers(raw, at + 1, f">u{_LENGTH_BYTES[tag]}")
+        size = _FIXED_BYTES[tag] if tag in _FIXED_BYTES else numbers_at(raw, at + 1, f">u{_LENGTH_BYTES[tag]}")
         at = start + present * size
         if (at > ends).any():
             return None
@@ -56,19 +55,11 @@ def flat_records(data: bytes, wanted: Collection[int]) -> tuple[list[tuple[pa.Ar
 def _field(raw: Any, tag: int, starts: Any, ends: Any, nulls: Any) -> tuple[pa.Array, Scalar] | None:
     if tag in _NUMBERS:
         type_, layout = _NUMBERS[tag]
-        numbers = _numbers(raw, np.where(nulls, 0, starts), layout)
+        numbers = numbers_at(raw, np.where(nulls, 0, starts), layout)
         return pa.array(numbers != 0 if type_ is Scalar.BOOLEAN else numbers, mask=nulls), type_
     if tag not in (tags.NULL, tags.BYTEARRAY, tags.CHARARRAY):
         return None
-    # Every other item of this array is a value, and the rest are the gaps between them.
-    bounds = np.column_stack([starts, ends]).astype(np.int32).ravel()
-    pieces = pa.Array.from_buffers(pa.binary(), len(bounds) - 1, [None, pa.py_buffer(bounds), pa.py_buffer(raw)])
-    values = pieces.take(pa.array(np.arange(0, len(bounds), 2), mask=nulls))
+    values = slices_of(raw, starts, ends, nulls)
     if tag != tags.CHARARRAY:
         return values, Scalar.BYTEARRAY
     return (texts, Scalar.CHARARRAY) if is_utf8(texts := values.view(pa.string())) else None
-
-
-def _numbers(raw: Any, starts: Any, layout: Any) -> Any:
-    layout = np.dtype(layout)
-    return sliding_window_view(raw, layout.itemsize)[starts].view(layout).ravel().astype(layout.newbyteorder("="))

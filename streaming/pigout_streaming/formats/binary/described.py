@@ -84,7 +84,9 @@ def read(reading: Reading, file_format: DescribedFormat) -> Iterator[pa.Table]:
                 column = replace(column, type=type_)
             values = conformer.missing(column, count) if at is None else conformer.values(found[at], column)
             columns.append(conformer.cast(values, column.type, type_))
-        if fields is None:
+        if fields is None and not columns:
+            columns = [pa.repeat(pa.scalar([], arrow_type(OPEN_TUPLE)), count)]
+        elif fields is None:
             columns = [conformer.cast(tuples_of(columns), tuple_of(*[Scalar.BYTEARRAY] * len(columns)), OPEN_TUPLE)]
         yield table_of(columns)
 
