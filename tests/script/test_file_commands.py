@@ -2,6 +2,10 @@ import gzip
 
 import pytest
 
+from pigout.agent.agent import Agent
+from pigout.agent.messages import Reply, Request
+from pigout.remote.protocol import pack, unpack
+
 TREE = {"d/x": b"1\n", "d/.hidden": b"h\n", "d/sub/y z": b"2\n"}
 
 
@@ -77,3 +81,14 @@ def test_the_root_is_kept_by_any_name(sites, path):
 def test_what_commands_print(sites, script, lines):
     sites.write("b/z.gz", gzip.compress(b"3\n"))
     assert sites.command("submit", script).out.splitlines() == lines
+
+
+def test_requests_and_replies_cross_a_link(sites, monkeypatch):
+    handle = Agent.handle
+
+    def as_if_remote(agent, request, on_progress):
+        return unpack(pack(handle(agent, unpack(pack(request), Request, "it"), on_progress)), Reply, "it")
+
+    monkeypatch.setattr(Agent, "handle", as_if_remote)
+    sites.submit("mkdir hdfs://b/m; mv d hdfs://b/m; mv hdfs://b/m/d/x hdfs://b/x; rmf hdfs://b/m")
+    assert sites.everything() == ["b/x"]

@@ -99,3 +99,10 @@ def test_explain_in_a_script(sites):
     assert "    store in hdfs://a/never" in lines
     assert (sites.folder / "plan.dot").read_text().startswith("digraph")
     assert sites.everything() == ["b/in"]
+
+
+@pytest.mark.parametrize("pair", ["PigStorage PigStorage", "JsonStorage JsonLoader", "AvroStorage AvroStorage"])
+def test_an_empty_output_can_be_loaded(sites, pair):
+    script = "STORE (FILTER x BY id > 9) INTO 'one' USING {}(); y = LOAD 'one/part-*' USING {}();".format(*pair.split())
+    sites.submit(LOAD + script + "z = FOREACH y GENERATE $1; STORE z INTO 'two';")
+    assert sites.lines("a/two") == []

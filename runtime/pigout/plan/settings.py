@@ -26,7 +26,7 @@ _NOT_FOR_THE_JOB = re.compile(
 
 
 def script_properties(statements: Iterable[syntax.Statement]) -> dict[str, str]:
-    properties = {}
+    properties: dict[str, str] = {}
     for statement in statements:
         if isinstance(statement, syntax.Set):
             name, value = statement.name.value, statement.value.value

@@ -2,7 +2,8 @@
 
 import typing
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from pigout.federation.location import Location
 from pigout.plan.nodes import Store
@@ -11,8 +12,7 @@ from pigout.script.overlaps import overlap
 from pigout.source import Span
 
 
-@dataclass(frozen=True)
-class Change:
+class Change(Struct, frozen=True):
     kind: typing.Literal["removes", "fills", "makes"]
     """`makes` puts nothing below its location."""
     span: Span
@@ -22,8 +22,7 @@ class Change:
     store: Store | None = None
 
 
-@dataclass(frozen=True)
-class Fate:
+class Fate(Struct, frozen=True):
     state: typing.Literal["gone", "there", "unknown"]
     span: Span
     """The statement that decides it."""
@@ -31,8 +30,7 @@ class Fate:
     """If all that is at the path comes from this STORE."""
 
 
-@dataclass(frozen=True)
-class Changes:
+class Changes(Struct, frozen=True):
     made: tuple[Change, ...] = ()
 
     def then(self, changes: Iterable[Change]) -> "Changes":

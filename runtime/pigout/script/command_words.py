@@ -109,7 +109,7 @@ def read_command(statement: syntax.Command, federation: Federation) -> AnyComman
     return Copy(*about, sources, target, replaces, merges_with=merges_with)
 
 
-def _split(statement: syntax.Command) -> tuple[str, set[str], Sequence[syntax.Text]]:
+def _split(statement: syntax.Command) -> tuple[str, set[str], tuple[syntax.Text, ...]]:
     """The command's name in `_USAGE`, its options, and as many paths as it takes."""
     words = list(statement.words)
     name = next((each for each in _USAGE if each.lower() == statement.name), "")
@@ -131,7 +131,7 @@ def _split(statement: syntax.Command) -> tuple[str, set[str], Sequence[syntax.Te
     least = len(re.findall(r"(?<!\[)(?:PATH|TARGET)", usage))
     if len(words) < least or ("..." not in usage and len(words) > usage.count("PATH")):
         raise SourceError(how, statement.span)
-    return name, options, words
+    return name, options, tuple(words)
 
 
 def _argument(word: syntax.Text, federation: Federation, is_local: bool) -> Argument:

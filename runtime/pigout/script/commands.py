@@ -1,48 +1,43 @@
 """The commands that a script may give between its batches."""
 
 import typing
-from dataclasses import dataclass
 from typing import TypeAlias
+
+from msgspec import Struct
 
 from pigout.federation.location import Location
 from pigout.source import Span
 
 
-@dataclass(frozen=True)
-class Argument:
+class Argument(Struct, frozen=True):
     location: Location
     span: Span
 
 
-@dataclass(frozen=True)
-class Command:
+class Command(Struct, frozen=True):
     span: Span
     text: str
     """With its parameters replaced."""
 
 
-@dataclass(frozen=True)
-class Remove(Command):
+class Remove(Command, frozen=True):
     paths: tuple[Argument, ...]
     takes: typing.Literal["files", "empty folders", "anything"]
     if_there: bool
     globs: bool = True
 
 
-@dataclass(frozen=True)
-class MakeFolders(Command):
+class MakeFolders(Command, frozen=True):
     paths: tuple[Argument, ...]
     must_be_new: bool
 
 
-@dataclass(frozen=True)
-class Touch(Command):
+class Touch(Command, frozen=True):
     paths: tuple[Argument, ...]
     must_be_empty: bool
 
 
-@dataclass(frozen=True)
-class Copy(Command):
+class Copy(Command, frozen=True):
     """Into the target if that is a folder, and otherwise to its name."""
 
     paths: tuple[Argument, ...]
@@ -53,28 +48,24 @@ class Copy(Command):
     """What follows each file, when they are all to become one."""
 
 
-@dataclass(frozen=True)
-class Show(Command):
+class Show(Command, frozen=True):
     paths: tuple[Argument, ...]
     form: typing.Literal["ls", "-ls", "-ls -R", "-ls -d", "-du", "-du -s", "-count", "cat", "-cat", "-text"]
     names_only: bool = False
 
 
-@dataclass(frozen=True)
-class Require(Command):
+class Require(Command, frozen=True):
     """`fs -test`, which stops the script unless it holds, and `cd`, which needs a folder."""
 
     paths: tuple[Argument, ...]
     quality: typing.Literal["there", "a folder", "a file", "empty", "filled"]
 
 
-@dataclass(frozen=True)
-class Say(Command):
+class Say(Command, frozen=True):
     line: str
 
 
-@dataclass(frozen=True)
-class Shell(Command):
+class Shell(Command, frozen=True):
     line: str
 
 
