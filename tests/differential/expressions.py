@@ -146,6 +146,6 @@ class Expressions:
         forms = [form for form in FORMS[type_] if all(map(options, _HOLE.findall(form)))]
         text = _HOLE.sub(fill, self._rng.choice(forms))
         if " MATCHES " in text and not _FIELD.search(text):
-            # Pig swaps the operands of a MATCHES whose text is constant.
+            # Pig folds a MATCHES of two constants to null.
             return f"{text.rpartition(' MATCHES ')[0]} == 'ash'"
         return text
