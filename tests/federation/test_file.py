@@ -100,3 +100,10 @@ def test_a_rate_that_could_mean_bits_or_bytes_is_refused():
 @pytest.mark.parametrize("path", sorted(Path(__file__).parents[2].glob("conf/*.toml")), ids=lambda path: path.name)
 def test_the_commented_examples_load(path):
     assert load_federation(path).sites
+
+
+def test_an_empty_root_is_refused(sites):
+    sites.write("federation.toml", '[sites.a]\nroot = ""\n')
+    finished = sites.command("submit", "ls")
+    assert finished.status == 2
+    assert "`root` is empty" in finished.err

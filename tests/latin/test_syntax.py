@@ -113,7 +113,7 @@ def test_a_command_ends_with_its_line_or_a_semicolon(script, words):
         "REGISTER lib/*.jar\nREGISTER 'f.py' USING org.apache.pig.scripting.jython.JythonScriptEngine AS f",
         "DEFINE c `sort --key 2 'x'` INPUT(stdin USING PigStorage(',')) SHIP() STDERR('d' LIMIT 3);",
         r"DEFINE f org.a.Outer\$Inner('x'); b = FOREACH a GENERATE org.a.Outer\$Inner(x), ns.f(y);",
-        "STORE a INTO 'o' USING AvroStorage('schema', '{\"doc\": \"a -- b\",\n\"type\": \"int\"}') PARALLEL 2;",
+        'STORE a INTO \'o\' USING AvroStorage(\'schema\', \'{"doc": "a -- b",\n"type": "int"}\') PARALLEL 2;',
         "b = LOAD 'x' AS (datetime:chararray, input, sample, m:map[v:int]); c = LOAD 'y' AS ();",
         "cube = rank; run = cube; cat = FOREACH run GENERATE m#null,\ncat AS ls;",
         "b = FOREACH a { c = DISTINCT x; GENERATE c } DUMP",

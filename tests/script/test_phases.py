@@ -106,3 +106,17 @@ def test_an_empty_output_can_be_loaded(sites, pair):
     script = "STORE (FILTER x BY id > 9) INTO 'one' USING {}(); y = LOAD 'one/part-*' USING {}();".format(*pair.split())
     sites.submit(LOAD + script + "z = FOREACH y GENERATE $1; STORE z INTO 'two';")
     assert sites.lines("a/two") == []
+
+
+def test_a_load_does_not_see_what_is_stored_below_it(sites):
+    sites.write("a/logs", "1\n")
+    sites.submit("x = LOAD 'logs*'; STORE x INTO 'logs1'; y = LOAD 'logs*'; STORE y INTO 'two'; STORE x INTO 'logs2';")
+    assert (sites.lines("a/logs1"), sites.lines("a/two")) == (["1"], ["1", "1"])
+    sites.submit("x = LOAD 'logs'; STORE x INTO 'p'; z = LOAD 'tw*'; STORE z INTO 'two1'; STORE z INTO 'two2';")
+    assert sites.lines("a/two2") == ["1", "1"]
+
+
+def test_a_store_that_need_not_wait_shares_the_first_batch(sites):
+    script = "r = FOREACH x GENERATE RANDOM(); y = LOAD 'p'; STORE r INTO 'p'; STORE y INTO 'q'; STORE r INTO 's';"
+    sites.submit(LOAD + script)
+    assert sorted(sites.lines("a/p")) == sorted(sites.lines("a/q")) == sorted(sites.lines("a/s"))

@@ -72,6 +72,8 @@ def _path(table: Table, key: str, folder: Path) -> str | None:
 
 def _embedded_site(name: str, table: Table, folder: Path) -> Site:
     root = table.require("root", str)
+    if not root.strip():
+        raise table.error("root", '`root` is empty; name a folder, or write "." for the one that holds this file')
     if "ssh" in table.values and not root.startswith("/"):
         raise table.error("root", "with `ssh`, `root` is a folder on the gateway, so it must begin with `/`")
     return local_site(name, _path(table, "root", folder) or root)

@@ -7,18 +7,16 @@ from pigout.federation.location import Location
 from pigout_streaming.model.formats import Format, Layout
 
 
-class Locator(Protocol):
-    def locate(self, path: str) -> Location:
-        """Where one path or URI points. Raises UsageError."""
-        ...
-
-
-class Environment(Locator, Protocol):
+class Environment(Protocol):
     """A method may raise UsageError, which the binder puts at its place in the script."""
 
     @property
     def properties(self) -> Mapping[str, str]:
         """What the script SETs, and `-D` gives."""
+        ...
+
+    def locate(self, path: str) -> Location:
+        """Where one path or URI points."""
         ...
 
     def layout(self, site: str, paths: Sequence[str], file_format: Format) -> Layout:

@@ -1,12 +1,14 @@
 """Cuts a script into the batches and commands that run one after another.
 
 As in Pig, the STOREs between two commands are one batch, and a relation is computed anew in each batch that uses it.
-A batch also ends before a statement that would read what it stores.
+What reads one of their outputs waits for a later batch.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
+
+from msgspec import Struct
 
 from pigout.federation.location import Location
 from pigout.federation.sites import Federation
@@ -40,6 +42,29 @@ class Explaining:
 
 
 Step: TypeAlias = Batch | AnyCommand | Explaining
+
+
+class _Member(Struct, frozen=True):
+    """A statement that stores or prints, or else all those that nothing uses."""
+
+    numbers: tuple[int, ...]
+    inputs: tuple[tuple[int, Location], ...]
+    """Each with the number of the statement that loads it."""
+    output: Location | None
+    prints: bool
+
+    def gaps(self, earlier: "_Member") -> Iterator[int]:
+        """How many batches after `earlier` this must come, for each reason that it has."""
+        for number, location in self.inputs:
+            # A LOAD above a STORE does not see its output, unless it names just that; then Pig waits for it too.
+            is_linked = location == earlier.output and (number, location) not in earlier.inputs
+            if is_linked or (number > earlier.numbers[0] and earlier.writes_to(location)):
+                yield 1
+        if (self.prints and earlier.prints) or any(self.writes_to(location) for _, location in earlier.inputs):
+            yield 0
+
+    def writes_to(self, pattern: Location) -> bool:
+        return bool(self.output and overlap(self.output, pattern, False, True))
 
 
 def steps_of(tree: syntax.Tree, federation: Federation) -> list[Step]:
@@ -123,25 +148,29 @@ class _Sequence:
         self._pending = []
 
     def _batches(self) -> Iterator[Batch]:
-        """What no STORE or DUMP needs is still checked, after them."""
+        """Each STORE or DUMP joins the first batch that it can. What none of them needs is still checked."""
         actions = [each for each in self._pending if isinstance(self._statements[each], _ACTIONS)]
-        unused = set(self._pending) - self._lineage.with_needs(actions)
-        members: list[int] = []
-        for numbers in [*([each] for each in actions), sorted(unused)]:
-            if self._reads_from(numbers, members):
-                yield self._batch(members)
-                members = []
-            members += numbers
-        if members:
-            yield self._batch(members)
+        unused = sorted(set(self._pending) - self._lineage.with_needs(actions))
+        levels: dict[_Member, int] = {}
+        for numbers in filter(None, [*([each] for each in actions), unused]):
+            member = self._member(numbers)
+            levels[member] = max(
+                (level + gap for each, level in levels.items() for gap in member.gaps(each)), default=0
+            )
+        for level in sorted(set(levels.values())):
+            yield self._batch([number for each in levels if levels[each] == level for number in each.numbers])
 
-    def _reads_from(self, readers: Iterable[int], writers: Iterable[int]) -> bool:
-        stores = [store for each in writers if isinstance(store := self._statements[each], syntax.Store)]
-        outputs = [located(store.path.value, store.path.span, self._home) for store in stores]
-        needed = tuple(self._statements[each] for each in self._lineage.with_needs(readers)) if outputs else ()
-        loads = (each for each in descendants(needed) if isinstance(each, syntax.Load))
-        inputs = (location for load in loads for location in input_locations(load.paths, self._home))
-        return any(overlap(output, each, False, True) for each in inputs for output in outputs)
+    def _member(self, numbers: Sequence[int]) -> _Member:
+        inputs = [
+            (number, location)
+            for number in self._lineage.with_needs(numbers)
+            for load in descendants(self._statements[number])
+            if isinstance(load, syntax.Load)
+            for location in input_locations(load.paths, self._home)
+        ]
+        first = self._statements[numbers[0]]
+        output = located(first.path.value, first.path.span, self._home) if isinstance(first, syntax.Store) else None
+        return _Member(tuple(numbers), tuple(inputs), output, isinstance(first, _PRINTS))
 
     def _batch(self, members: Iterable[int]) -> Batch:
         numbers = sorted({*self._lineage.with_needs(members), *self._lasting})
