@@ -31,7 +31,7 @@ class UserCode:
     def call(
         self, settings: Sequence[syntax.Text], arguments: Sequence[Value | Spread], row: Row | None, span: Span
     ) -> Value:
-        """`row` is what Jython passes when a call has no arguments."""
+        """`row` is the one that the call is computed from, which Jython passes if there are no arguments."""
         self._require(span, Role.FUNCTION, Role.BATCH, Role.ALGEBRAIC)
         if self.offer.role is Role.ALGEBRAIC:
             return self._aggregate(settings, arguments, span)
@@ -53,6 +53,12 @@ class UserCode:
             result = Field(result.name, _widened(result.type))
             if row and not arguments and (offer.least or offer.most is None):
                 arguments = row.expand(syntax.Range(span, None, None))
+        if row:
+            # In Pig a value keeps its type in a row, tuple or map that declares none.
+            arguments = [
+                Value(held := row.lineage.revealed(each.expr), held.type) if isinstance(each, Value) else each
+                for each in arguments
+            ]
         return Value(self._applied(function, offer, arguments, result.type, span), result.type, result.name)
 
     def loader(self, use: syntax.Function) -> Layout:
