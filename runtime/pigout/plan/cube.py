@@ -64,7 +64,7 @@ def lower_cube(cube: syntax.Cube, relation: Relation, origin: Origin) -> tuple[N
     if not marks:
         return node, schema, None
     group, bag = columns(node.types)
-    plain = [MakeTuple(tuple(GetField(group, index) for index in range(len(dimensions)))), bag]
+    plain: list[Expr] = [MakeTuple(tuple(GetField(group, index) for index in range(len(dimensions)))), bag]
     return node.project(plain), schema, _with_unknowns(node.project([*plain, group]), list(marks))
 
 

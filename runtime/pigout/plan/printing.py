@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from pigout.plan.nodes import Node
 from pigout.plan.volatility import is_volatile_step
 from pigout_streaming.model.expressions import Column, Expr, GetField, MakeTuple, columns
-from pigout_streaming.model.operators import Filter, Limit, Project, Sort
+from pigout_streaming.model.operators import Aggregate, Filter, Limit, Project, Sort
 from pigout_streaming.model.traversal import map_children
 
 
@@ -24,7 +24,7 @@ class Printed:
 def printed(node: Node, known: Mapping[Node, Printed]) -> Printed | None:
     """None if the node's rows are printed as they are."""
     steps: list[Node] = []
-    while known and isinstance(node.op, Project | Filter | Sort | Limit):
+    while known and (isinstance(node.op, Project | Filter | Sort | Limit) or node.op == Aggregate(len(node.types))):
         if is_volatile_step(node):
             return None
         if node in known:
@@ -36,7 +36,8 @@ def printed(node: Node, known: Mapping[Node, Printed]) -> Printed | None:
         if result and isinstance(step.op, Project):
             result = _projected(result, step.op.values, step)
         elif result:
-            result = Printed(replace(step, inputs=(result.node,)), result.row)
+            op = Aggregate(len(result.node.types)) if isinstance(step.op, Aggregate) else step.op
+            result = Printed(replace(step, op=op, inputs=(result.node,)), result.row)
     return result
 
 
