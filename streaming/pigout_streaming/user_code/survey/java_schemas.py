@@ -2,22 +2,9 @@
 
 from collections.abc import Iterable
 
-from pigout_streaming.model.types import BagType, Field, MapType, Scalar, TupleType
+from pigout_streaming.formats.text.stored_schema import TYPE_CODES
+from pigout_streaming.model.types import BagType, Field, MapType, TupleType
 from pigout_streaming.user_code.tracebacks import BadResult, brief
-
-_CODES = {
-    Scalar.BOOLEAN: 5,
-    Scalar.INT: 10,
-    Scalar.LONG: 15,
-    Scalar.FLOAT: 20,
-    Scalar.DOUBLE: 25,
-    Scalar.DATETIME: 30,
-    Scalar.BYTEARRAY: 50,
-    Scalar.CHARARRAY: 55,
-    Scalar.BIGINTEGER: 65,
-    Scalar.BIGDECIMAL: 70,
-}
-"""The constants of Pig's `DataType`."""
 
 
 class FieldSchema:
@@ -32,7 +19,7 @@ class FieldSchema:
             case MapType(value):
                 self.type, self.schema = 100, Schema(TupleType((Field(None, value),)))
             case scalar:
-                self.type = _CODES[scalar]
+                self.type = TYPE_CODES[scalar]
 
     def __str__(self) -> str:
         inner = ",".join(map(str, self.schema.fields)) if self.schema else ""
