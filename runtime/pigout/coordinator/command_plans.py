@@ -38,7 +38,7 @@ def look(agents: Agents, path: Argument, globs: bool = True, depth: int = 0) -> 
     try:
         return found_in(agents.files(site), request) if site == HERE else agents.ask(site, request, Found)
     except (RunError, OSError) as error:
-        raise SourceError(str(error) if site == HERE else f"cannot use {error}", path.span) from error
+        raise SourceError(str(error) if site == HERE else f"at {error}", path.span) from error
 
 
 def matching(agents: Agents, path: Argument, depth: int = 0) -> tuple[Match, ...]:

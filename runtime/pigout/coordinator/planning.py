@@ -141,9 +141,10 @@ class Planner:
         return Foreseen(bound.batch, phase, history, found.inputs)
 
     def _explaining(self, step: Explaining, changes: Changes) -> Foreseen:
-        submission, file = replace(self._submission, overwrite=True), step.statement.file
+        submission = replace(self._submission, overwrite=True)
+        file = step.statement.file.value if step.statement.file else None
         parts = Planner(step.steps, changes, submission, self._federation, self._agents, needs_files=False).foreseen
-        explanation = Explanation(tuple(each.phase for each in parts), step.statement.as_dot, file and file.value)
+        explanation = Explanation(tuple(each.phase for each in parts), step.statement.as_dot, file)
         return Foreseen(step, structs.replace(self._nothing, prints=(explanation,)))
 
     def _command(self, command: AnyCommand, changes: Changes, earlier: RunPlan) -> Foreseen:
