@@ -11,9 +11,9 @@ from pigout.coordinator.agents import Agents
 from pigout.coordinator.listings import DEPTHS, listing
 from pigout.errors import RunError
 from pigout.federation.location import HERE, Location
-from pigout.federation.sites import Federation
 from pigout.script.commands import AnyCommand, Argument, Copy, MakeFolders, Remove, Require, Say, Shell, Show, Touch
-from pigout.script.overlaps import is_glob, overlap
+from pigout.script.overlaps import is_glob
+from pigout.script.safeguards import Safeguards
 from pigout.source import SourceError
 from pigout.stages.run_plan import (
     Contents,
@@ -55,8 +55,9 @@ def _wrong(path: Argument, problem: str) -> SourceError:
 class CommandPlan:
     """The phase that follows `earlier`. Raises SourceError if the command cannot be done."""
 
-    def __init__(self, command: AnyCommand, earlier: RunPlan, federation: Federation, agents: Agents) -> None:
-        self._command, self._earlier, self._federation, self._agents = command, earlier, federation, agents
+    def __init__(self, command: AnyCommand, earlier: RunPlan, guards: Safeguards, agents: Agents) -> None:
+        self._command, self._earlier, self._guards, self._agents = command, earlier, guards, agents
+        self._federation = guards.federation
         self.phase = RunPlan(earlier.run, (), (), {}, 0)
         match command:
             case Remove(paths=paths):
@@ -83,6 +84,7 @@ class CommandPlan:
             warning = f"{path.span}: as in Pig, `rmf` takes no glob, so it removed nothing; write `fs -rm -r -f`"
             self.phase = replace(self.phase, warnings=(*self.phase.warnings, warning))
         for match in matches:
+            self._guards.check_loss(Location(path.location.site, match.entry.path), path.span)
             if command.takes == "files" and match.entry.is_folder:
                 raise _wrong(path, f"`{match.entry.path}` is a folder; write `fs -rm -r`")
             if command.takes == "empty folders" and (match.below or not match.entry.is_folder):
@@ -129,7 +131,9 @@ class CommandPlan:
         for path, match in sources:
             name = posixpath.join(target.path, match.entry.name) if is_folder else target.path
             source, place = Location(path.location.site, match.entry.path), Location(target.site, name)
-            if overlap(source, place, False, False) in ("is", "holds"):
+            if command.moves:
+                self._guards.check_loss(source, path.span)
+            if self._guards.holds(source, place):
                 raise _wrong(path, f"`{source.path}` cannot be put in or over itself")
             if command.merges_with is None and name in taken:
                 raise _wrong(path, f"two files would become `{name}`")

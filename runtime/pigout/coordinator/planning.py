@@ -16,15 +16,17 @@ from pigout.federation.location import HERE
 from pigout.federation.sites import Federation
 from pigout.latin import parse, syntax
 from pigout.latin.parameters import Parameters
-from pigout.plan.nodes import Node
+from pigout.plan.nodes import Node, Store
 from pigout.plan.settings import script_properties
 from pigout.rules.driver import Plan, rewrites
 from pigout.script.changes import Changes, changes_of
 from pigout.script.commands import AnyCommand, Copy, Remove, Require, Show
+from pigout.script.safeguards import Safeguards
 from pigout.script.sequence import Batch, Explaining, Step, steps_of
 from pigout.source import Source, SourceError
 from pigout.stages.build import build_run_plan
 from pigout.stages.run_plan import Explanation, FileWork, RunPlan
+from pigout_streaming.model.formats import overwrites
 from pigout_streaming.model.stage import UserFiles
 
 
@@ -72,7 +74,7 @@ class Planner:
         needs_files: bool,
     ) -> None:
         self._submission, self._federation, self._agents = submission, federation, agents
-        self._needs_files = needs_files
+        self._needs_files, self._guards = needs_files, Safeguards(federation, submission.parameters)
         run = f"{time.strftime('%Y%m%d-%H%M%S', time.gmtime())}-{secrets.token_hex(3)}"
         self._nothing = earlier = RunPlan(run, (), (), {}, 0)
         self.foreseen: list[Foreseen] = []
@@ -100,11 +102,12 @@ class Planner:
         """Looks at the files as `earlier` has left them. Raises SourceError."""
         foreseen = self.foreseen[-earlier.to_come]
         if isinstance(step := foreseen.step, Batch):
-            phase = self._batch(ForeseenBatch(step, Changes(), self._federation, self._agents), earlier, ()).phase
+            inputs = [each for before in self.foreseen[: -earlier.to_come] for each in before.inputs]
+            phase = self._batch(ForeseenBatch(step, Changes(), self._federation, self._agents), earlier, inputs).phase
         elif isinstance(step, Explaining):
             phase = foreseen.phase
         else:
-            phase = CommandPlan(step, earlier, self._federation, self._agents).phase
+            phase = CommandPlan(step, earlier, self._guards, self._agents).phase
         return structs.replace(phase, to_come=earlier.to_come - 1)
 
     def _bound(
@@ -128,6 +131,9 @@ class Planner:
         try:
             bound.environment.check_inputs(script)
             found = Surveyor(self._agents, federation.default_site, overwrite, bound.changes, inputs).survey(plan)
+            for node in plan:
+                if isinstance(store := node.op, Store) and (overwrite or overwrites(store.format)):
+                    self._guards.check_loss(store.location, store.span)
         except SourceError:
             if self._needs_files:
                 raise
@@ -148,6 +154,9 @@ class Planner:
         return Foreseen(step, structs.replace(self._nothing, prints=(explanation,)))
 
     def _command(self, command: AnyCommand, changes: Changes, earlier: RunPlan) -> Foreseen:
+        if isinstance(command, Remove) or (isinstance(command, Copy) and command.moves):
+            for path in command.paths:
+                self._guards.check_loss(path.location, path.span)
         if isinstance(command, Copy | Show | Require) or (isinstance(command, Remove) and not command.if_there):
             for path in command.paths if self._needs_files else ():
                 if (fate := changes.fate(path.location)) is None:

@@ -90,18 +90,23 @@ class Surveyor:
         self, site: str, place: Span, loads: dict[Node, tuple[Load, UserFiles]], stores: Sequence[Store], found: Survey
     ) -> None:
         inputs = [files for _, files in loads.values()]
-        guarded = [files for at, files in self.earlier_inputs if at == site and any(map(self._replaces, stores))]
+        # A storer's own `-overwrite` may replace what an earlier batch read, as a script that updates a table does.
+        unasked = tuple(store.location.path for store in stores if self.overwrite and not overwrites(store.format))
+        guarded = tuple(files for at, files in self.earlier_inputs if at == site)
         try:
-            request = Inspect((*inputs, *guarded), tuple(store.location.path for store in stores))
+            request = Inspect(tuple(inputs), tuple(store.location.path for store in stores))
             seen = self.agents.ask(site, request, Inspection)
+            harmed = self.agents.ask(site, Inspect(guarded, unasked), Inspection).outputs if guarded and unasked else ()
         except RunError as error:
             raise SourceError(f"cannot use {error}", place) from error
         found.inputs += [(site, files) for files in inputs]
-        for (node, (load, _)), profile in zip(loads.items(), seen.inputs, strict=False):
+        for (node, (load, _)), profile in zip(loads.items(), seen.inputs, strict=True):
             if isinstance(profile, str):
                 raise SourceError(f"at site `{site}`, {profile}", load.span)
             found.profiles[node] = profile
-        for store, output in zip(stores, seen.outputs, strict=True):
+        problems = {path: each for path, each in zip(unasked, harmed, strict=False) if isinstance(each, str)}
+        for store, place_found in zip(stores, seen.outputs, strict=True):
+            output = problems.get(store.location.path, place_found)
             if isinstance(output, str):
                 raise SourceError(f"at site `{site}`, {output}", store.span)
             exists, above = output

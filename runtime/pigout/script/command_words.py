@@ -66,6 +66,9 @@ def read_command(statement: syntax.Command, federation: Federation) -> AnyComman
             raise SourceError("write `sh COMMAND`", span)
         return Shell(span, text, text.removeprefix("sh "))
     name, options, words = _split(statement)
+    for span_of_word in (word.span for word in words[1:]):
+        if span_of_word.source.text[span_of_word.start : span_of_word.end] == "#":
+            raise SourceError("`#` starts no comment, so the words after it would be paths; write `--`", span_of_word)
     about = (span, text)
 
     def paths(words: Sequence[syntax.Text], is_local: bool = False) -> tuple[Argument, ...]:

@@ -4,6 +4,7 @@ As in Pig, the STOREs between two commands are one batch, and a relation is comp
 What reads one of their outputs waits for a later batch.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
@@ -179,15 +180,17 @@ class _Sequence:
     def _anchored(self, statement: syntax.Statement) -> syntax.Statement:
         """A path keeps the working folder that it was written in, whichever batch reads it."""
 
-        def text(written: syntax.Text, locations: Iterable[Location]) -> syntax.Text:
-            return replace(written, value=",".join(map(str, locations)))
+        def listed(location: Location) -> str:
+            """A comma in the working folder's name separates no paths."""
+            return re.sub(r"\\.|\{.*\}|,", lambda each: r"\," if each[0] == "," else each[0], str(location))
 
         def anchored(node: syntax.Syntax) -> syntax.Syntax | None:
             match node:
                 case syntax.Load(_, paths):
-                    return replace(node, paths=text(paths, input_locations(paths, self._federation)))
+                    text = ",".join(map(listed, input_locations(paths, self._federation)))
+                    return replace(node, paths=replace(paths, value=text))
                 case syntax.Store(_, source, path):
-                    place = text(path, [located(path.value, path.span, self._federation)])
+                    place = replace(path, value=str(located(path.value, path.span, self._federation)))
                     return replace(node, input=rewritten(source, anchored), path=place)
             return None
 

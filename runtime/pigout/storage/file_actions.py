@@ -27,9 +27,12 @@ class Match(Struct, frozen=True):
 
 
 def find(files: FileSystem, pattern: str, is_glob: bool, depth: int) -> list[Match]:
-    """Looks `depth` levels into each folder that matches, or all the way if that is negative."""
+    """Looks `depth` levels into each folder that matches, or all the way if that is negative.
+
+    A name that exists is no pattern, or else `rm a[1]` would take `a1` in its place.
+    """
     try:
-        found = matches(files, pattern) if is_glob else list(filter(None, [files.status(pattern)]))
+        found = list(filter(None, [files.status(pattern)])) or (matches(files, pattern) if is_glob else [])
     except BadPattern as error:
         raise RunError(f"`{pattern}` is not a valid pattern: {error}") from error
     visible = [entry for entry in found if "/.pigout-" not in entry.path or "/.pigout-" in pattern]
