@@ -1,6 +1,7 @@
 """Text that a user wrote, and errors that point into it."""
 
 import codecs
+import re
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from pigout.errors import UsageError
 
 _EXCERPT_WIDTH = 120
+_QUOTED_OR_COMMENT = rb"""'(?:[^'\\\r\n]|\\.)*'|"[^"\r\n]*"|`[^`]*`|(?<![^\s;])(--[^\r\n]*|#[^\r\n]*|/\*[\s\S]*?\*/)"""
 
 
 @dataclass(frozen=True)
@@ -32,15 +34,22 @@ class Source:
 
     @classmethod
     def decode(cls, name: str, data: bytes) -> "Source":
-        """Reads UTF-8, UTF-16 or UTF-32, with any kind of line end."""
+        """Reads UTF-8, UTF-16 or UTF-32, with any kind of line end. A comment may be in any encoding."""
+        encoding = _encoding(data)
+        if encoding == "utf-8-sig" and not data.isascii():
+            data = re.sub(_QUOTED_OR_COMMENT, _with_comment_as_utf8, data)
         try:
-            text = data.decode(_encoding(data))
+            text = data.decode(encoding)
         except UnicodeDecodeError as error:
             line = data.count(b"\n", 0, error.start) + 1
             raise UsageError(f"{name}:{line}: this is not UTF-8 text; save the file as UTF-8") from error
         if "\0" in text:
             raise UsageError(f"{name}: has NUL bytes, so it is not text; save the file as UTF-8")
         return cls(name, text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def _with_comment_as_utf8(found: re.Match[bytes]) -> bytes:
+    return found[1].decode(errors="replace").encode() if found[1] else found[0]
 
 
 def _encoding(data: bytes) -> str:

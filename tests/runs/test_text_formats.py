@@ -179,3 +179,39 @@ def test_a_wrong_loader_or_storer_is_refused_with_its_fix(sites, statement, word
     sites.write("a/in.lzo", "1\n")
     finished = sites.command("submit", f"x = LOAD 'in'; {statement}")
     assert (finished.status, words in finished.err) == (2, True), finished.err
+
+
+@pytest.mark.parametrize(
+    "uses",
+    [
+        "STORE x INTO 'one'; exec; STORE x INTO 'two';",
+        "y = LOAD 'in' AS (k:int, v:double); DUMP (JOIN x BY k, y BY k);",
+        "m = FOREACH (GROUP x ALL) GENERATE MAX(x.v) AS v; DUMP (FOREACH x GENERATE v / m.v);",
+    ],
+)
+def test_an_input_that_is_read_twice_counts_once(sites, uses):
+    sites.configure('split_size = "30B"')
+    sites.write("a/in", "1\t1\n" + "2\t2,5\n3\t3\n" * 7)
+    assert list(warnings_of(sites.submit(f"x = LOAD 'in' AS (k:int, v:double); {uses}")).values()) == [(7, "/in:2")]
+
+
+def test_an_archive_of_no_bytes_fails_alone_and_is_named_among_others(sites):
+    sites.write("a/in/1.gz", b"")
+    assert "`/in/1.gz` has no bytes" in sites.command("submit", "x = LOAD 'in'; DUMP x;").err
+    sites.write("a/in/2.gz", gzip.compress(b"1\n"))
+    assert list(warnings_of(sites.submit("x = LOAD 'in'; STORE x INTO 'out';")).values()) == [(1, "/in/1.gz")]
+    assert sites.lines("a/out") == ["1"]
+
+
+def test_a_value_that_runs_into_a_long_separator_will_not_read_back(sites):
+    sites.write("a/in", "a|\tb\n|c\td|\n")
+    found = warnings_of(sites.submit("x = LOAD 'in' AS (s, t); STORE x INTO 'out' USING PigStorage('||');"))
+    assert list(found.values()) == [(1, None)]
+
+
+def test_a_comment_may_be_in_any_encoding_but_a_constant_may_not(sites):
+    sites.write("a/in", "1\n")
+    script = "-- Müller's\r\nx = LOAD 'in'; /* für\r\n Köln */ DUMP x; -- é\r\n"
+    assert sites.command("submit", script.encode("cp1252")).out == "(1)\n"
+    finished = sites.command("submit", f"{script}y = FILTER x BY $0 == 'a -- é';".encode("cp1252"))
+    assert "script.pig:4: this is not UTF-8" in finished.err

@@ -1,12 +1,11 @@
 """Reads one file as a stage's tasks would, without the cost of a run."""
 
 import io
-from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 from types import SimpleNamespace
 
-from pigout.agent.places import first_places
+from pigout.agent.input_warnings import counts_by_input, first_places
 from pigout.federation.location import Location
 from pigout.latin import parse
 from pigout.plan.bind import bind
@@ -46,6 +45,6 @@ def load(data, source, cuts=(), path="/f"):
             found = zip(*table.to_pydict().values(), strict=True)
             rows += [tuple(row[0]) if source.fields is None else row for row in found]
         results.append(warnings.result((), {}))
-    counts = sum((Counter(result.warnings) for result in results), Counter())
+    counts = {text: sum(each.values()) for text, each in counts_by_input(results).items()}
     places = first_places(results)
     return Loaded(rows, {text: (count, int(places[text].rpartition(":")[2])) for text, count in counts.items()})

@@ -28,7 +28,10 @@ def test_each_line_is_read_once_wherever_splits_and_chunks_fall(text, cuts, chun
     finally:
         lines.CHUNK_BYTES = usual
     rows = [row for chunk in chunks for row in pig_storage.parse(chunk, "\t", None)[0].to_pylist()]
-    assert rows == plain_rows(text.removeprefix(BOM))
+    if text.startswith(BOM):  # It may be several files joined, each with its mark.
+        marked = text.removeprefix(BOM).splitlines()
+        text = b"".join(re.sub(b"^(%b)+" % BOM, b"", line) + b"\n" for line in marked)
+    assert rows == plain_rows(text)
 
 
 @given(texts, st.lists(st.integers(0, 4), min_size=1, unique=True).map(sorted))

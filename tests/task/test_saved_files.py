@@ -36,6 +36,10 @@ def using(loader, options=""):
         (CLEAN.replace("\n", "\r\n"), "/f"),
         (CLEAN.replace("\n", "\r"), "/f"),
         (CLEAN.rstrip(), "/f"),
+        *(
+            (b"".join(line.encode(name) for line in CLEAN.splitlines(keepends=True)), "/f")
+            for name in ("utf-8-sig", "utf-16")
+        ),
         *((CLEAN.encode(name), "/f") for name in ("utf-16", "utf-16-le", "utf-16-be", "utf-32")),
         (codecs.BOM_UTF16_BE + CLEAN.encode("utf-16-be"), "/f"),
         (gzip.compress(CLEAN.encode("utf-16"), mtime=0), "/f.GZ"),
@@ -158,6 +162,10 @@ def test_dates(text, spelling, expected):
         ("USING CSVLoader('-header') AS (a, n:int)", "a,n\nSum,1\ny,2\nTotal,3\n", "row of totals", (1, 4)),
         ("USING CSVLoader('-header') AS (a, n:int)", "x,1\ny,2\n", "looks like data", (1, 1)),
         ("AS (t:(a, b))", "(1,2)\n\n1;2\n x(3,4)\n", "`t` that is not a tuple", (1, 3)),
+        ("USING PigStorage(',') AS (n:int, t:(a, b))", "1,(2)\n1,(2,3)\n1,(2,3)\n", "the separator cuts it", (2, 2)),
+        ("USING CSVLoader AS (n:int, d:double)", "1;2,5\n3;4\n5;6,5\n", "by semicolons", (3, 1)),
+        ("AS (a:int, b:int)", '{"a":1,"b":2}\n', "load it with JsonLoader", (1, 1)),
+        ("AS (d:bigdecimal)", "1.5\n\n2,5\n", "`-decimal ,`", (1, 3)),
         ("USING TextLoader", b"ok\ncaf\xe9\n", "not UTF-8", (1, 2)),
         ("USING TextLoader('-encoding ascii')", b"ok\ncaf\xe9\n", "not ascii", (1, 2)),
         ("AS (a:int, b:int)", gzip.compress(b"1\t2\n", mtime=0), "end its name with `.gz`", (1, 1)),
@@ -177,6 +185,8 @@ def test_one_warning_for_one_cause(clauses, data, cause, found):
         ("USING PigStorage('||') AS (a, b)", "a||b\nc||d\n"),
         ("AS (line:chararray)", "Hello, world\n\nOne, two\n"),
         ("", "a\n\nb\tc\td\n1\n"),
+        ("USING CSVLoader AS (n:int, s)", "1,2;3\n4,5;6\n"),
+        ("AS (json:chararray)", '{"a":1,"b":2}\n'),
         ("AS (a:int)", "1\tmore\n\n2\tmore\n"),
         ("AS (a:int, b)", "1\tx\tmore\n2\ty\tmore\n"),
         ("AS (s:chararray, n:int)", 'ann\t\n"Hi", she said\t-1\nbo\t+2\n5" disk\t3\n'),

@@ -72,6 +72,8 @@ class StageDone(Message, frozen=True):
     log: str = ""
     places: dict[str, str] = {}
     """For a warning's message, the first `file:line` that gave it."""
+    by_input: dict[str, dict[str, int]] = {}
+    """For a warning's message, how much of its count each input gave, by the input's paths."""
 
 
 class CommitOutputs(Message, frozen=True):

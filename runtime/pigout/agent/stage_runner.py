@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
+from pigout.agent.input_warnings import counts_by_input, empty_archives, first_places
 from pigout.agent.link import OnProgress
 from pigout.agent.messages import Progress, RunStage, StageDone, Written
 from pigout.agent.outputs import with_places, write_schemas
 from pigout.agent.parts_apart import with_parts_apart
-from pigout.agent.places import first_places
 from pigout.agent.sizing import boundaries, reducer_count
 from pigout.cancellation import Cancellation
 from pigout.engines.embedded.engine import EmbeddedEngine
@@ -30,7 +30,7 @@ from pigout_streaming.files.interface import Entry, FileSystem
 from pigout_streaming.files.local import LocalFileSystem
 from pigout_streaming.model.formats import is_cut
 from pigout_streaming.model.stage import ByRange, Dataset, Input, Stage, UserFiles
-from pigout_streaming.task.job import Job, MapWork, Split
+from pigout_streaming.task.job import Job, MapWork, Split, TaskResult
 
 if TYPE_CHECKING:
     from pigout.engines.hadoop.engine import HadoopEngine
@@ -67,7 +67,7 @@ class StageRunner:
         parts = [part for result in outcome.results for part in result.parts]
         commit_parts(self._files, with_places(self._files, stage, parts), cancellation)
         write_schemas(self._files, stage)
-        return _summary(job, works, outcome)
+        return _summary(job, works, outcome, TaskResult((), {}, tuple(empty_archives(stage, inputs))))
 
     def forget(self, run: str, scratch: str) -> None:
         """Ends and removes whatever a run has outside the site's storage."""
@@ -165,10 +165,12 @@ def _output_folders(stage: Stage) -> list[str]:
     return list(dict.fromkeys(write.folder for program in stage.programs for write in program.writes))
 
 
-def _summary(job: Job, works: Sequence[MapWork], outcome: JobOutcome) -> StageDone:
+def _summary(job: Job, works: Sequence[MapWork], outcome: JobOutcome, unread: TaskResult) -> StageDone:
+    results = [*outcome.results, unread]
+    by_input = counts_by_input(results)
     written = dict.fromkeys(_output_folders(job.stage), Written(0, 0))
-    warnings: Counter[str] = Counter()
-    for result in outcome.results:
+    warnings = Counter({message: sum(counts.values()) for message, counts in by_input.items()})
+    for result in results:
         warnings.update(result.warnings)
         for part in result.parts:
             so_far = written[folder := posixpath.dirname(posixpath.dirname(part.private_path))]
@@ -186,5 +188,6 @@ def _summary(job: Job, works: Sequence[MapWork], outcome: JobOutcome) -> StageDo
         job=outcome.job,
         counters=outcome.counters,
         log=outcome.log,
-        places=first_places(outcome.results),
+        places=first_places(results),
+        by_input=by_input,
     )

@@ -16,11 +16,11 @@ FORMAT = 1
 def run_report(machine: RunMachine, seconds: float, more_warnings: Sequence[str] = ()) -> dict[str, Any]:
     plan, attempts = machine.plan, machine.attempts
     finished = {work: done for work in machine.work if isinstance(done := _outcome(machine, work), StageDone)}
-    warnings = Counter([*plan.warnings, *more_warnings])
+    warnings = _warnings([(machine.work[name].site, done) for name, done in finished.items()])
+    warnings.update([*plan.warnings, *more_warnings])
     firsts: dict[str, str] = {}
     has_sites = len({work.site for work in plan.stages}) > 1
-    for name, done in finished.items():
-        warnings.update(done.warnings)
+    for name, done in sorted(finished.items(), key=lambda each: machine.work[each[0]].site):
         for message, place in done.places.items():
             firsts.setdefault(message, str(Location(machine.work[name].site, place)) if has_sites else place)
     transfers = [_transfer(work, attempts[work.id]) for work in plan.transfers if work.id in attempts]
@@ -55,6 +55,19 @@ def run_report(machine: RunMachine, seconds: float, more_warnings: Sequence[str]
             for message, count in warnings.most_common()
         ],
     }
+
+
+def _warnings(stages: Sequence[tuple[str, StageDone]]) -> Counter[str]:
+    """An input counts once, however many stages read it."""
+    counts: Counter[str] = Counter()
+    counted: Counter[tuple[str, str, str]] = Counter()
+    for site, done in stages:
+        counts.update(done.warnings)
+        for message, inputs in done.by_input.items():
+            here = Counter({(message, site, paths): count for paths, count in inputs.items()})
+            counts[message] -= sum(min(count, counted[key]) for key, count in here.items())
+            counted |= here
+    return counts
 
 
 def _outcome(machine: RunMachine, work: str) -> object:

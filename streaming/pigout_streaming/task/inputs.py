@@ -50,7 +50,7 @@ def read_split(files: FileSystem, source: UserFiles | Dataset, split: Split, war
             if isinstance(source, Dataset):
                 yield from (rows for rows, _ in columns.row_groups(file, split.start, split.end))
                 return
-            warn, count_lines = partial(warnings.add_at, split), partial(warnings.count_lines, split)
+            warn, count_lines = partial(warnings.add_at, source.paths, split), partial(warnings.count_lines, split)
             reading = Reading(files, file, split.path, split.start, split.end, source, warn, warn, count_lines)
             for rows in dispatch.read(reading):
                 yield rows.rename_columns(column_names(rows.num_columns))

@@ -72,17 +72,23 @@ class Part(Struct, frozen=True):
     rows: int
 
 
-class Place(Struct, frozen=True):
+class Finding(Struct, frozen=True):
+    """A warning that a split of an input gave."""
+
+    message: str
+    paths: tuple[str, ...]
+    """The input, as its LOAD names it."""
     split: Split
+    count: int
     line: int | None
-    """Counted from 1 in the split."""
+    """Of the first, counted from 1 in the split."""
 
 
 class TaskResult(Struct, frozen=True, tag=True):
     parts: tuple[Part, ...]
     warnings: dict[str, int]
-    places: dict[str, Place] = {}
-    """Where the task first met each warning that an input gave."""
+    """Those that are not among `findings`."""
+    findings: tuple[Finding, ...] = ()
     lines: tuple[tuple[Split, int], ...] = ()
     """The number of lines in each split of text."""
 

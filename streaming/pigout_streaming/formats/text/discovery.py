@@ -4,7 +4,7 @@ import posixpath
 from collections.abc import Sequence
 
 from pigout_streaming.files.interface import Entry, FileSystem
-from pigout_streaming.formats.compression import UNREADABLE
+from pigout_streaming.formats.compression import UNREADABLE, codec_of
 from pigout_streaming.formats.contract import BadFile
 from pigout_streaming.formats.text.stored_schema import SCHEMA_FILE, parse_schema
 from pigout_streaming.model.formats import Layout, reads_schema
@@ -17,6 +17,9 @@ def discover(files: FileSystem, entries: Sequence[Entry], file_format: TextForma
         if entry.name.lower().endswith(UNREADABLE):
             suffix = posixpath.splitext(entry.name)[1]
             raise BadFile(f"`{entry.path}`: {suffix} compression is not supported; unpack it, or use gzip or zstd")
+    if len(entries) == 1 and not entries[0].size and codec_of(entries[0].path):
+        # Pig fails too, but skips such a file among others.
+        raise BadFile(f"`{entries[0].path}` has no bytes, so the archive is truncated; copy it again")
     if not reads_schema(file_format):
         return Layout(file_format)
     match file_format:

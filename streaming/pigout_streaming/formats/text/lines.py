@@ -1,6 +1,7 @@
 """Cuts a split of a text file into chunks of whole lines, in UTF-8."""
 
 import codecs
+import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import BinaryIO
@@ -124,7 +125,17 @@ class TextFile:
         return position
 
     def _whole_lines(self, blocks: Iterable[bytes]) -> Iterator[bytes]:
-        return _whole_records(blocks, self._record_end) if self._record_end else _whole_lines(blocks)
+        if self._record_end:
+            return _whole_records(blocks, self._record_end)
+        chunks = _whole_lines(blocks)
+        return map(_without_marks, chunks) if self._mark or self._encoding in ("utf-16", "utf-32") else chunks
+
+
+def _without_marks(lines: bytes) -> bytes:
+    """Files that were joined end to end each brought their byte-order mark."""
+    if codecs.BOM_UTF8 not in lines:
+        return lines
+    return re.sub(rb"(?m)^(\xef\xbb\xbf)+", b"", re.sub(rb"\r\n?", b"\n", lines))
 
 
 def _whole_lines(blocks: Iterable[bytes]) -> Iterator[bytes]:

@@ -31,8 +31,12 @@ def check_rows(grid: Grid, top: Top, least_width: int, knows_quotes: bool, findi
     if grid.chunk.separator == LINE_FEED:
         return
     narrowest, widest = grid.even_width or grid.widths.min(), grid.even_width or grid.widths.max()
-    if (narrowest < least_width or widest > (top.width or widest)) and (likely := top.likely_separator):
-        rows = np.flatnonzero((grid.widths < least_width) | (grid.widths > (top.width or widest)))
+    is_misfit = narrowest < least_width or widest > (top.width or widest)
+    if is_misfit and top.is_json:
+        findings.of_rows("a line of JSON was read as separated fields; load it with JsonLoader", np.arange(len(grid)))
+    elif (is_misfit or top.is_cut_at_decimal_commas) and (likely := top.likely_separator):
+        misfits = (grid.widths < least_width) | (grid.widths > (top.width or widest))
+        rows = np.flatnonzero(misfits | top.is_cut_at_decimal_commas)
         rows = rows[mask_of(pc.match_substring(grid.texts(rows), likely.encode(errors="surrogateescape")))]
         advice = f"give the loader the separator '{spelled(likely)}'"
         findings.of_rows(f"a row's fields seem to be separated by {described(likely)}; {advice}", rows)

@@ -11,7 +11,7 @@ from pigout_streaming.formats.contract import BadFile
 from pigout_streaming.formats.text.encodings import is_utf8, stored_separator
 from pigout_streaming.formats.text.lines import TextFile
 from pigout_streaming.model.text_formats import Csv, PigStorage
-from pigout_streaming.model.types import Field, Scalar
+from pigout_streaming.model.types import NUMBERS, Field, Scalar
 
 _LINES = 24
 _SEPARATORS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars", "\x01": "Ctrl-A", " ": "spaces"}
@@ -75,8 +75,23 @@ class Top:
         return any(re.search(r",(?<=\d,)\d", line) for line in lines)
 
     @cached_property
+    def is_json(self) -> bool:
+        return bool(self.lines) and all(re.fullmatch(r'\s*\{\s*"[^"]*"\s*:.*\}\s*', line) for line in self.lines)
+
+    @cached_property
+    def is_cut_at_decimal_commas(self) -> bool:
+        """As `1;2,5` is, which has two fields by either separator."""
+        if self.separator != b"," or not any(";" in line for line in self.lines[:1]):
+            return False
+        numbers = [at for at, each in enumerate(self.fields or ()) if each.type in NUMBERS]
+        cells = self.cells(self.lines[-1])
+        return self.usual_width(";") == self.width and any(";" in cells[at] for at in numbers if at < len(cells))
+
+    @cached_property
     def likely_separator(self) -> str | None:
         """One that fits the first lines better than the loader's does."""
+        if self.is_cut_at_decimal_commas:
+            return ";"
         own, have = _text(self.separator), self.usual_width()
         if self.width and have > self.width > 1 and self.usual_width(own * 2) == self.width:
             return own * 2

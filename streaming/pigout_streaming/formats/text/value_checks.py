@@ -11,7 +11,7 @@ from pigout_streaming.formats.text.findings import Findings
 from pigout_streaming.formats.text.grid import Mask, Positions, bytes_of, mask_of, matching, offsets_of
 from pigout_streaming.formats.text.spellings import CURRENCY, GROUP_MARK, SPACE, iso_day
 from pigout_streaming.model.text_formats import Dialect
-from pigout_streaming.model.types import BagType, Field, MapType, Scalar, TupleType
+from pigout_streaming.model.types import BIG_NUMBERS, BagType, Field, MapType, Scalar, TupleType
 from pigout_streaming.sql.parse_scalars import parse_bytes
 
 _DIGITS = {Scalar.INT: 9, Scalar.LONG: 18}
@@ -46,7 +46,11 @@ _NEVER_NUMBERS = {
         "has a currency's sign, or a spreadsheet's minus; add the option `-decimal .` or `-decimal ,`"
     ),
 }
-_BRACKETS: dict[type, tuple[str, str]] = {TupleType: ("tuple", "("), BagType: ("bag", "{"), MapType: ("map", "[")}
+_BRACKETS: dict[type, tuple[str, str, str]] = {
+    TupleType: ("tuple", "(", ")"),
+    BagType: ("bag", "{", "}"),
+    MapType: ("map", "[", "]"),
+}
 _NULL_WORD = re.compile(rb"(?i)#?n/?a|null|none|nil|\\N|-|\?")
 _SPACES = re.compile(rf"^(?:{SPACE})+|(?:{SPACE})+$".encode())
 
@@ -88,6 +92,8 @@ def checked(values: pa.Array, field: Field, dialect: Dialect, findings: Findings
     subject = f"a value of `{field.name}`" if field.name else "a value"
     if not isinstance(type_, Scalar) or type_ not in _ORDINARY:
         check_text(values, None, dialect, findings)
+        if type_ in BIG_NUMBERS:
+            _check_big(values, subject, findings)
         return values if isinstance(type_, Scalar) else _with_brackets(values, subject, type(type_), findings)
     lengths = np.diff(offsets_of(values))
     if not lengths.all() and pc.equal(values, pa.scalar(b"")).true_count:
@@ -112,15 +118,27 @@ def checked(values: pa.Array, field: Field, dialect: Dialect, findings: Findings
     return _without(values, is_null) if is_null.any() else values
 
 
+def _check_big(values: pa.Array, subject: str, findings: Findings) -> None:
+    """The cast will fail, and the failure then names the cause and the line."""
+    rows = np.flatnonzero(~matching(values, f"({_DECIMAL})?") & mask_of(values.is_valid()))
+    for pattern, cause in _NEVER_NUMBERS.items() if len(rows) else ():
+        found = matching(values.take(rows), pattern)
+        findings.of_values(f"{subject} {cause}", rows[found])
+        if not len(rows := rows[~found]):
+            return
+
+
 def _with_brackets(values: pa.Array, subject: str, kind: type, findings: Findings) -> pa.Array:
-    """A value that lacks its opening bracket is surely null. The cast reports subtler faults."""
-    noun, opening = _BRACKETS[kind]
-    rows = np.flatnonzero(mask_of(pc.invert(pc.starts_with(values, opening))))
-    rows = rows[matching(values.take(rows), rf"[^\{opening}]+")] if len(rows) else rows
-    if not len(rows):
+    """A value that lacks one of its brackets is surely null. The cast reports subtler faults."""
+    noun, opening, closing = _BRACKETS[kind]
+    odd = np.flatnonzero(mask_of(pc.invert(pc.and_(pc.starts_with(values, opening), pc.ends_with(values, closing)))))
+    if not len(odd):
         return values
-    findings.of_values(f"{subject} that is not a {noun} was read as null: it has no `{opening}`", rows)
-    return _without(values, np.isin(np.arange(len(values)), rows))
+    texts, nulled = values.take(odd), f"{subject} that is not a {noun} was read as null"
+    unopened, unclosed = matching(texts, rf"[^\{opening}]+"), matching(texts, rf"\{opening}[^\{closing}]*")
+    findings.of_values(f"{nulled}: it has no `{opening}`", odd[unopened])
+    findings.of_values(f"{nulled}: it has no `{closing}`, as when the separator cuts it", odd[unclosed])
+    return _without(values, np.isin(np.arange(len(values)), odd[unopened | unclosed]))
 
 
 def _without(values: pa.Array, nulls: Mask) -> pa.Array:
