@@ -19,6 +19,7 @@ def test_gives_the_answer_and_moves_little(example, run, tmp_path):
     assert result.status == 0, result.err
     assert example.answer(folder) == expected_answer(example, folder)
     report = json.loads((folder / "report.json").read_text())
+    assert report["warnings"] == []
     assert report["copy_bytes"] == remote_bytes
     assert 0 < report["wan_bytes"] < remote_bytes / 10
 

@@ -215,3 +215,16 @@ def test_a_comment_may_be_in_any_encoding_but_a_constant_may_not(sites):
     assert sites.command("submit", script.encode("cp1252")).out == "(1)\n"
     finished = sites.command("submit", f"{script}y = FILTER x BY $0 == 'a -- é';".encode("cp1252"))
     assert "script.pig:4: this is not UTF-8" in finished.err
+
+
+def test_spaces_around_a_path_are_dropped_as_in_pig(sites):
+    for path in ("a/one", "b/two", "a/three "):
+        sites.write(path, f"{path}\n")
+    sites.submit(r"x = LOAD ' one , hdfs://b/two, three\\ '; STORE x INTO ' out\r';")
+    assert sorted(sites.lines("a/out")) == ["a/one", "a/three ", "b/two"]
+
+
+def test_a_pipe_does_not_pass_for_an_empty_file(sites):
+    os.mkfifo(sites.folder / "a/pipe")
+    finished = sites.command("submit", "x = LOAD 'pipe'; DUMP x;")
+    assert (finished.status, "is a pipe" in finished.err) == (2, True)

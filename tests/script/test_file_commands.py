@@ -92,3 +92,21 @@ def test_requests_and_replies_cross_a_link(sites, monkeypatch):
     monkeypatch.setattr(Agent, "handle", as_if_remote)
     sites.submit("mkdir hdfs://b/m; mv d hdfs://b/m; mv hdfs://b/m/d/x hdfs://b/x; rmf hdfs://b/m")
     assert sites.everything() == ["b/x"]
+
+
+@pytest.mark.parametrize("command", ["fs -cp -f d/x new/", "fs -mv d new/", "fs -put a/d/x new/"])
+def test_a_target_with_a_last_slash_must_be_a_folder(sites, command):
+    assert "there is no folder `/new`" in sites.command("submit", command).err
+    sites.submit(f"mkdir new; {command}")
+
+
+def test_a_link_that_leads_nowhere_can_be_removed(sites):
+    (sites.folder / "a/latest").symlink_to("gone")
+    sites.submit("rmf latest; a = LOAD 'd/x'; STORE a INTO 'latest';")
+    assert sites.lines("a/latest") == ["1"]
+
+
+def test_a_folder_is_merged_into_a_new_file_within_it_once(sites):
+    sites.submit("fs -getmerge d/sub a/d/sub/all")
+    assert sites.command("submit", "fs -getmerge d/sub a/d/sub/all").status == 2
+    assert (sites.folder / "a/d/sub/all").read_bytes() == b"2\n"

@@ -104,3 +104,14 @@ def test_explain_and_check_change_nothing(sites):
     before = sites.everything()
     assert sites.command("explain", script).status == sites.command("submit", script, "-c").status == 0
     assert sites.everything() == before
+
+
+def test_a_blank_parameter_is_empty_too(sites):
+    finished = sites.command("submit", f"{COPY} 'out/$day';", "-p", "day= ", "--overwrite")
+    assert "the parameter `day` is empty" in finished.err
+
+
+def test_two_names_for_one_output(sites):
+    (sites.folder / "a/link").symlink_to("out")
+    finished = sites.command("submit", f"{COPY} 'out/new'; STORE a INTO 'link/new';", "--overwrite")
+    assert (finished.status, "overlaps" in finished.err) == (2, True)

@@ -3,6 +3,7 @@
 import os
 import posixpath
 from collections.abc import Sequence
+from pathlib import Path
 
 from pigout.agent.messages import Inspect, Inspection, Peek, Peeked
 from pigout.placement.estimates import InputProfile
@@ -18,6 +19,7 @@ def peek(files: FileSystem, request: Peek) -> Peeked:
     try:
         named = named_entries(files, request.paths)
         entries = [file for entry in named for file in files_below(files, entry)]
+        _refuse_pipes(files, entries)
         folders = dict.fromkeys(entry.path if entry.is_folder else posixpath.dirname(entry.path) for entry in named)
         return Peeked(discover(files, entries, request.format, list(folders)))
     except (BadFile, BadInput, FileNotFoundError, PermissionError) as error:
@@ -30,10 +32,18 @@ def inspect(files: FileSystem, request: Inspect) -> Inspection:
     for source in request.inputs:
         try:
             read += (entries := input_files(files, source.paths))
+            _refuse_pipes(files, entries)
             profiles.append(profile(files, entries, source.format))
         except (BadFile, BadInput, FileNotFoundError, PermissionError) as error:
             profiles.append(str(error))
     return Inspection(tuple(profiles), tuple(_place(files, output, read) for output in request.outputs))
+
+
+def _refuse_pipes(files: FileSystem, entries: Sequence[Entry]) -> None:
+    """A pipe has no size, so it would pass for an empty file."""
+    for entry in entries:
+        if not entry.size and isinstance(files, LocalFileSystem) and Path(files.local_path(entry.path)).is_fifo():
+            raise BadInput(f"`{entry.path}` is a pipe, which tasks cannot share out; save its data in a file")
 
 
 def _place(files: FileSystem, output: str, read: Sequence[Entry]) -> tuple[bool, Entry] | str:

@@ -126,6 +126,8 @@ class CommandPlan:
                 raise SourceError("`fs -getmerge` makes one file, of files at one site", command.span)
         elif len(sources) > 1 and not is_folder:
             raise _wrong(command.target, f"`{target.path}` must be a folder, to take several files; `mkdir` it first")
+        if command.needs_folder and not is_folder:
+            raise _wrong(command.target, f"there is no folder `{target.path}`; `mkdir` it first, or drop the last `/`")
         by_site: dict[str, list[tuple[Match, str]]] = {}
         taken = set()
         for path, match in sources:
@@ -133,7 +135,7 @@ class CommandPlan:
             source, place = Location(path.location.site, match.entry.path), Location(target.site, name)
             if command.moves:
                 self._guards.check_loss(source, path.span)
-            if self._guards.holds(source, place):
+            if self._guards.holds(source, place) and (there or command.merges_with is None):
                 raise _wrong(path, f"`{source.path}` cannot be put in or over itself")
             if command.merges_with is None and name in taken:
                 raise _wrong(path, f"two files would become `{name}`")

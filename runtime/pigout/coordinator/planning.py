@@ -130,7 +130,8 @@ class Planner:
         plan = history[-1][1]
         try:
             bound.environment.check_inputs(script)
-            found = Surveyor(self._agents, federation.default_site, overwrite, bound.changes, inputs).survey(plan)
+            surveyor = Surveyor(self._agents, self._guards, federation.default_site, overwrite, bound.changes, inputs)
+            found = surveyor.survey(plan)
             for node in plan:
                 if isinstance(store := node.op, Store) and (overwrite or overwrites(store.format)):
                     self._guards.check_loss(store.location, store.span)

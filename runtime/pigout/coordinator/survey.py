@@ -15,7 +15,7 @@ from pigout.parallel import run_all
 from pigout.placement.estimates import InputProfile
 from pigout.plan.nodes import Dump, Load, Node, Store, walk
 from pigout.script.changes import Changes
-from pigout.script.overlaps import overlap
+from pigout.script.safeguards import Safeguards
 from pigout.source import SourceError, Span
 from pigout_streaming.model.formats import overwrites
 from pigout_streaming.model.stage import UserFiles
@@ -41,6 +41,7 @@ class Survey:
 @dataclass(frozen=True)
 class Surveyor:
     agents: Agents
+    guards: Safeguards
     dump_site: str
     overwrite: bool
     changes: Changes
@@ -51,7 +52,7 @@ class Surveyor:
     def survey(self, plan: Sequence[Node]) -> Survey:
         loads = {node: node.op for node in walk(plan) if isinstance(node.op, Load)}
         stores = [node.op for node in plan if isinstance(node.op, Store)]
-        _check_overlaps(stores)
+        _check_overlaps(stores, self.guards)
         found = Survey.unseen(plan)
         untouched = {node: (load, self._untouched(load)) for node, load in loads.items()}
         unforeseen = [store for store in stores if self._is_unforeseen(store)]
@@ -116,13 +117,13 @@ class Surveyor:
             found.nearest_folders[store.location] = above.path
 
 
-def _check_overlaps(stores: Sequence[Store]) -> None:
+def _check_overlaps(stores: Sequence[Store], guards: Safeguards) -> None:
     for index, store in enumerate(stores):
         output = store.location
         if output.path == "/":
             raise SourceError(f"the root of site `{output.site}` cannot be an output; name a folder in it", store.span)
         for other in stores[:index]:
-            if overlap(output, other.location, False, False):
+            if guards.holds(output, other.location) or guards.holds(other.location, output):
                 where = _line(other.span, store.span)
                 raise SourceError(f"this output overlaps the one on {where}; give each a folder of its own", store.span)
 

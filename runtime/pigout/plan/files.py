@@ -190,6 +190,7 @@ def located(path: str, span: Span, environment: Environment | Federation) -> Loc
     if "\0" in path:
         raise SourceError("a path cannot hold the character U+0000", span)
     try:
-        return environment.locate(path)
+        # Pig drops the spaces around a path, as in `'a, b'`. A backslash keeps one.
+        return environment.locate(re.sub(r"\A[\0- ]+|(?<!\\)[\0- ]+\Z", "", path))
     except UsageError as error:
         raise SourceError(str(error), span) from None

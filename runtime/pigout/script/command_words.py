@@ -105,11 +105,12 @@ def read_command(statement: syntax.Command, federation: Federation) -> AnyComman
             return Show(*about, paths(words), "-du -s" if name == "-dus" or "-s" in options else "-du")
     sources = paths(words[:-1] or words, name == "-put" or name.endswith("FromLocal"))
     (target,) = paths(words[1:][-1:], name.startswith("-get") or name.endswith("ToLocal"))
+    needs_folder = name.startswith("-") and len(words) > 1 and words[-1].value.endswith("/")
     if name in ("mv", "-mv", "-moveFromLocal"):
-        return Copy(*about, _not_roots(sources), target, replaces=False, moves=True)
+        return Copy(*about, _not_roots(sources), target, replaces=False, moves=True, needs_folder=needs_folder)
     merges_with = (b"\n" if "-nl" in options else b"") if name == "-getmerge" else None
     replaces = "-f" in options or not name.startswith("-") or name == "-getmerge"
-    return Copy(*about, sources, target, replaces, merges_with=merges_with)
+    return Copy(*about, sources, target, replaces, merges_with=merges_with, needs_folder=needs_folder)
 
 
 def _split(statement: syntax.Command) -> tuple[str, set[str], tuple[syntax.Text, ...]]:

@@ -46,6 +46,8 @@ class Copy(Command, frozen=True):
     moves: bool = False
     merges_with: bytes | None = None
     """What follows each file, when they are all to become one."""
+    needs_folder: bool = False
+    """For `fs`, a target that ends with a slash."""
 
 
 class Show(Command, frozen=True):

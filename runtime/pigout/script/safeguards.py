@@ -14,7 +14,7 @@ from pigout_streaming.files.local import LocalFileSystem
 from pigout_streaming.files.storage import LocalFolder
 
 _REFERENCE = rf"(?:\$\{{{NAME}\}}|\${NAME})"
-_LAST_NAME = re.compile(rf"""(?:^['"]?|/)\**({_REFERENCE}+)[/*]*['"]?$""")
+_LAST_NAME = re.compile(rf"""(?:^['"]?|/)\**({_REFERENCE}+)[/* ]*['"]?$""")
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Safeguards:
         """Raises SourceError unless all that is at a path may go."""
         if last := _LAST_NAME.search(_as_written(span)):
             names = re.findall(NAME, last[1])
-            if all(self.parameters.get(name) == "" for name in names):
+            if all(not self.parameters.get(name, name).strip() for name in names):
                 message = f"the parameter `{names[0]}` is empty, so this would take away `{location.path}`"
                 raise SourceError(f"{message}; give it a value", span)
         place = self._true(location)

@@ -32,11 +32,19 @@ def find(files: FileSystem, pattern: str, is_glob: bool, depth: int) -> list[Mat
     A name that exists is no pattern, or else `rm a[1]` would take `a1` in its place.
     """
     try:
-        found = list(filter(None, [files.status(pattern)])) or (matches(files, pattern) if is_glob else [])
+        found = _named(files, pattern) or (matches(files, pattern) if is_glob else [])
     except BadPattern as error:
         raise RunError(f"`{pattern}` is not a valid pattern: {error}") from error
     visible = [entry for entry in found if "/.pigout-" not in entry.path or "/.pigout-" in pattern]
     return [Match(entry, tuple(_below(files, entry, depth))) for entry in visible]
+
+
+def _named(files: FileSystem, path: str) -> list[Entry]:
+    """A link that leads nowhere is there too, so that it can be removed."""
+    if entry := files.status(path):
+        return [entry]
+    is_link = isinstance(files, LocalFileSystem) and os.path.islink(files.local_path(path))
+    return [Entry(path, False, 0)] if is_link else []
 
 
 def carry_out(actions: Sequence[FileAction], files: FileSystem, origin: FileSystem, cancellation: Cancellation) -> None:
