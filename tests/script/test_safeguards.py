@@ -24,6 +24,7 @@ def tree(sites):
         "fs -rmr out/$day*",
         "fs -rm -r out/*$day",
         "mv out/$day$day old",
+        "%default day monday\n%default one 'out/$day'\n%DECLARE all $one/*\nfs -rm -r $all",
         f"{COPY} 'out/$day';",
     ],
 )
@@ -104,6 +105,11 @@ def test_explain_and_check_change_nothing(sites):
     before = sites.everything()
     assert sites.command("explain", script).status == sites.command("submit", script, "-c").status == 0
     assert sites.everything() == before
+
+
+def test_a_declared_value_wins_over_an_empty_one(sites):
+    sites.submit("%declare day monday\nrmf out/$day", "-p", "day=")
+    assert sites.everything() == ["a/in", "a/out", "a/out/sunday", "a/out/sunday/x"]
 
 
 def test_a_blank_parameter_is_empty_too(sites):

@@ -165,6 +165,7 @@ def test_dates(text, spelling, expected):
         ("USING PigStorage(',') AS (n:int, t:(a, b))", "1,(2)\n1,(2,3)\n1,(2,3)\n", "the separator cuts it", (2, 2)),
         ("USING CSVLoader AS (n:int, d:double)", "1;2,5\n3;4\n5;6,5\n", "by semicolons", (3, 1)),
         ("AS (a:int, b:int)", '{"a":1,"b":2}\n', "load it with JsonLoader", (1, 1)),
+        ("USING CSVLoader('-decimal .') AS (d:double)", "$1\n$\n", "not a double", (1, 2)),
         ("AS (d:bigdecimal)", "1.5\n\n2,5\n", "`-decimal ,`", (1, 3)),
         ("USING TextLoader", b"ok\ncaf\xe9\n", "not UTF-8", (1, 2)),
         ("USING TextLoader('-encoding ascii')", b"ok\ncaf\xe9\n", "not ascii", (1, 2)),

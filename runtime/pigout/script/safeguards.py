@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from pigout.federation.location import HERE, Location
 from pigout.federation.sites import Federation
-from pigout.latin.parameters import NAME, Parameters
+from pigout.latin.parameters import NAME, REFERENCE, VALUE, Parameters
 from pigout.script.overlaps import overlap
 from pigout.source import SourceError, Span
 from pigout_streaming.files.local import LocalFileSystem
@@ -15,6 +15,7 @@ from pigout_streaming.files.storage import LocalFolder
 
 _REFERENCE = rf"(?:\$\{{{NAME}\}}|\${NAME})"
 _LAST_NAME = re.compile(rf"""(?:^['"]?|/)\**({_REFERENCE}+)[/* ]*['"]?$""")
+_DEFINITION = re.compile(rf"^[ \t]*%(?P<kind>(?i:declare|default))[ \t]+(?P<name>{NAME})[ \t]+{VALUE}", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Safeguards:
 
     def check_loss(self, location: Location, span: Span) -> None:
         """Raises SourceError unless all that is at a path may go."""
-        if last := _LAST_NAME.search(_as_written(span)):
+        if last := _LAST_NAME.search(self._spelled_out(span)):
             names = re.findall(NAME, last[1])
             if all(not self.parameters.get(name, name).strip() for name in names):
                 message = f"the parameter `{names[0]}` is empty, so this would take away `{location.path}`"
@@ -42,6 +43,18 @@ class Safeguards:
     def holds(self, source: Location, target: Location) -> bool:
         """Whether the one is or holds the other, by any name."""
         return overlap(self._true(source), self._true(target), False, False) in ("is", "holds")
+
+    def _spelled_out(self, span: Span) -> str:
+        """The path with no parameters but those from outside, so that `%default out 'runs/$day'` hides none."""
+        defined: dict[str, str] = {}
+
+        def spelled(text: str) -> str:
+            return REFERENCE.sub(lambda each: defined.get(each["braced"] or each["bare"], each[0]), text)
+
+        for each in _DEFINITION.finditer(span.source.text, 0, span.start):
+            if each["kind"].lower() == "declare" or each["name"] not in self.parameters.keys() | defined:
+                defined[each["name"]] = spelled(each["value"].removesuffix(";").strip("'\""))
+        return spelled(_as_written(span))
 
     def _true(self, location: Location) -> Location:
         """Sites on this machine may share folders. A link at the path's end is itself what a command moves."""

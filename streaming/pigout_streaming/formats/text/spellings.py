@@ -43,7 +43,8 @@ def _bare_amounts(values: pa.Array) -> pa.Array:
     """Without a currency's sign, and with a hyphen in front for any of a spreadsheet's ways to show a negative."""
     if len(values) == values.null_count or matching(values.drop_null(), r"-?[\d.,]*").all():
         return values
-    values = pc.replace_substring_regex(values, f"(?:{SPACE})*(?:{CURRENCY})(?:{SPACE})*", "")
+    bare = pc.replace_substring_regex(values, f"(?:{SPACE})*(?:{CURRENCY})(?:{SPACE})*", "")
+    values = pc.if_else(pc.equal(bare, b""), values, bare)  # A sign alone must not pass for an empty field.
     return pc.replace_substring_regex(values, r"^ *(?:\((.+)\)|(.+)-|\xe2\x88\x92(.+)) *$", r"-\1\2\3")
 
 
