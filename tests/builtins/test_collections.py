@@ -82,7 +82,7 @@ def test_top_keeps_the_largest(evaluate, count):
     call = bind("TOP", count, constant(1), column(0, PAIRS, "pairs"))
     assert (call.type, call.name) == (PAIRS, "pairs")
     bags = [[("a", 1), ("b", None), ("c", 9), ("d", 4)], [], None]
-    assert evaluate(call, (PAIRS, bags), (INT, [2, 2, 2])) == [[("c", 9), ("d", 4)], [], None]
+    assert evaluate(call, (PAIRS, bags), (INT, [2, 2, 2])) == [[("d", 4), ("c", 9)], [], None]
 
 
 def test_diff_and_subtract_work_on_sets(evaluate):

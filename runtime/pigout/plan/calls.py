@@ -7,11 +7,13 @@ from msgspec.structs import replace
 from pigout.errors import UsageError, suggestion
 from pigout.latin import syntax
 from pigout.plan.definitions import Definitions
+from pigout.plan.lineage import Lineage
 from pigout.plan.rows import Row, Spread, tuple_value
 from pigout.source import SourceError, Span
 from pigout_streaming import builtins
 from pigout_streaming.builtins.contract import BadCall, Settings, Value
-from pigout_streaming.model.expressions import UserCall
+from pigout_streaming.model.expressions import BagSort, Expr, UserCall
+from pigout_streaming.model.traversal import map_children
 from pigout_streaming.model.types import OPEN_TUPLE, BagType, Scalar
 
 PACKAGE = "org.apache.pig.builtin."
@@ -41,7 +43,20 @@ def bind_function(
             raise BadCall(str(error)) from error
 
     settings = Settings(tuple(each.value for each in definition.settings), read) if definition else None
-    return call(short, arguments, span, settings)
+    result = call(short, arguments, span, settings)
+    if short == "TOP" and row:
+        return Value(_ranked_as_held(result.expr, arguments[-1].expr, row), result.type, result.name)
+    return result
+
+
+def _ranked_as_held(top: Expr, bag: Expr, row: Row) -> Expr:
+    """A number in a tuple with no schema still ranks as a number."""
+    if top == bag:
+        return top
+    top = map_children(top, lambda part: _ranked_as_held(part, bag, row))
+    if isinstance(top, BagSort):
+        return replace(top, keys=tuple(map(Lineage(row.lineage.node, bag).revealed, top.keys)))
+    return top
 
 
 def call(function: str, arguments: Sequence[Value | Spread], span: Span, settings: Settings | None = None) -> Value:

@@ -49,7 +49,8 @@ def bind_expression(expression: syntax.Expression, scope: Scope) -> Value:
         case syntax.Arithmetic(_, _, left, right):
             return operands.arithmetic(expression, bind_expression(left, scope), bind_expression(right, scope))
         case syntax.Comparison(_, _, left, right):
-            return operands.comparison(expression, bind_expression(left, scope), bind_expression(right, scope))
+            sides = _as_held(bind_expression(left, scope), bind_expression(right, scope), scope)
+            return operands.comparison(expression, *sides)
         case syntax.Logic(_, operator, terms):
             bound = tuple(bind_condition(term, scope) for term in terms)
             return Value(
@@ -92,6 +93,15 @@ def bind_items(items: Iterable[syntax.Item], scope: Scope) -> list[Value | Sprea
     for item in items:
         bound += scope.row.expand(item) if isinstance(item, syntax.Range) else [bind_expression(item, scope)]
     return bound
+
+
+def _as_held(left: Value, right: Value, scope: Scope) -> tuple[Value, Value]:
+    """Two bytearrays that hold numbers compare as numbers."""
+    if left.type == right.type == Scalar.BYTEARRAY:
+        one, other = (scope.row.lineage.revealed(each.expr) for each in (left, right))
+        if one.type in NUMBERS and other.type in NUMBERS:
+            return Value(one, one.type), Value(other, other.type)
+    return left, right
 
 
 def _constant(text: str | None, type_: Scalar, span: Span) -> Value:

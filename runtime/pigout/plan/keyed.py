@@ -8,12 +8,23 @@ from pigout.plan.casts import common_type, converted
 from pigout.plan.describe import type_phrase
 from pigout.plan.hints import check_group_hint, join_hint
 from pigout.plan.nodes import Node, Origin
+from pigout.plan.printing import Printed
 from pigout.plan.rows import Relation, Spread, tuple_value
 from pigout.plan.scalars import Scalars
 from pigout.plan.volatility import drawn_once
 from pigout.source import SourceError
 from pigout_streaming.builtins.contract import Value
-from pigout_streaming.model.expressions import Column, Compare, Count, Expr, Literal, MakeTuple, Splice, columns
+from pigout_streaming.model.expressions import (
+    Coalesce,
+    Column,
+    Compare,
+    Count,
+    Expr,
+    Literal,
+    MakeTuple,
+    Splice,
+    columns,
+)
 from pigout_streaming.model.operators import Filter, Group, Join
 from pigout_streaming.model.types import OPEN_TUPLE, BagType, Field, Scalar, TupleType
 from pigout_streaming.model.user_code import UserFunction
@@ -36,7 +47,7 @@ class KeyedInput:
 
 def lower_group(
     group: syntax.Group, inputs: Sequence[KeyedInput], partitioner: UserFunction | None, origin: Origin
-) -> tuple[Node, TupleType]:
+) -> tuple[Node, TupleType, Printed | None]:
     check_group_hint(group)
     _require_distinct_aliases(inputs)
     keys = [each[0] if len(each) == 1 else tuple_value(each) for each in _aligned_keys(inputs)]
@@ -48,7 +59,19 @@ def lower_group(
             has_rows = Compare(">", Count(Column(index, node.types[index])), Literal("0", Scalar.LONG))
             node = Node(Filter(has_rows), (node,), origin)
     bags = (Field(each.relation.alias, BagType(each.relation.schema)) for each in inputs)
-    return node, TupleType((Field("group", keys[0].type), *bags))
+    return (
+        node,
+        TupleType((Field("group", keys[0].type), *bags)),
+        None if isinstance(keys[0].expr, MakeTuple) else _printed(node),
+    )
+
+
+def _printed(groups: Node) -> Printed | None:
+    """A null tuple comes out of Pig's shuffle as an empty one."""
+    key, *bags = columns(groups.types)
+    if not isinstance(key.type, TupleType) or any(isinstance(each.type, TupleType) for each in key.type.fields or ()):
+        return None
+    return Printed(groups, MakeTuple((Coalesce(converted(key, OPEN_TUPLE), Splice(())), *bags)))
 
 
 def lower_join(

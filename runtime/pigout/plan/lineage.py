@@ -4,8 +4,8 @@ In Pig a value keeps its type when it enters a row, a tuple or a map that has no
 the few operators that would show the type look for it earlier in the plan.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import TypeAlias
 from weakref import WeakKeyDictionary
@@ -13,19 +13,35 @@ from weakref import WeakKeyDictionary
 from pigout.plan.nodes import Node, Rank, walk
 from pigout_streaming.model import expressions as e
 from pigout_streaming.model.operators import Aggregate, Filter, Group, Join, Limit, Project, Sort, Union, Unnest
-from pigout_streaming.model.types import NUMBERS, OPEN_TUPLE, BagType, MapType, Scalar, TupleType, Type, tuple_of
+from pigout_streaming.model.types import (
+    NUMBERS,
+    OPEN_TUPLE,
+    BagType,
+    MapType,
+    Scalar,
+    TupleType,
+    Type,
+    alike,
+    holds,
+    tuple_of,
+)
 
 
 @dataclass(frozen=True)
 class HeldTuple:
     first: tuple["Held", ...]
     last: tuple["Held", ...] | None = None
-    """None if there are no more fields. Otherwise any number of bytearrays follow, and then these."""
+    """None if there are no more fields. Otherwise any number of `rest` follow, and then these."""
+    rest: "Held" = Scalar.BYTEARRAY
 
     def at(self, index: int) -> "Held":
         if index < len(self.first):
             return self.first[index]
-        return None if self.last is None else Scalar.BYTEARRAY
+        return None if self.last is None else _the_same([self.rest, *self.last])
+
+    @property
+    def every(self) -> tuple["Held", ...]:
+        return self.first if self.last is None else (*self.first, self.rest, *self.last)
 
 
 @dataclass(frozen=True)
@@ -36,12 +52,15 @@ class HeldBag:
 @dataclass(frozen=True)
 class HeldMap:
     value: "Held"
+    by_key: tuple[tuple[str | None, "Held"], ...] = ()
+    """What each key has, if the script spells all of them out."""
 
 
 Held: TypeAlias = Scalar | HeldTuple | HeldBag | HeldMap | None
 """None is a value that is always null, and a bytearray is one that is not known to be anything else."""
 
 _ANY_TUPLE = HeldTuple((), ())
+_TEXTS = HeldTuple((), (), Scalar.CHARARRAY)
 _COLUMNS: WeakKeyDictionary[Node, Sequence[Held]] = WeakKeyDictionary()
 
 
@@ -64,6 +83,15 @@ class Lineage:
         if expression.type != Scalar.BYTEARRAY or (type_ := _type(self.held(expression))) == Scalar.BYTEARRAY:
             return expression
         return e.Cast(expression, type_)
+
+    def wholly_revealed(self, expression: e.Expr) -> e.Expr:
+        """The same for each bytearray inside a tuple, a bag or a map."""
+        type_ = _refined(expression.type, self.held(expression))
+        return expression if alike(type_, expression.type) else e.Cast(expression, type_)
+
+    def hides_only_text(self, expression: e.Expr) -> bool:
+        """Whether it has bytearrays, and all are known to hold chararrays, as the pieces from STRSPLIT do."""
+        return set(_hidden(expression.type, self.held(expression))) == {Scalar.CHARARRAY}
 
 
 def _columns(node: Node, inputs: Sequence[Sequence[Held]]) -> Sequence[Held]:
@@ -109,17 +137,26 @@ def _held(expression: e.Expr, row: Sequence[Held], item: Held) -> Held:
         case e.Splice(parts):
             return reduce(_spliced, map(of, parts), HeldTuple(()))
         case e.Tail(owner, start) if isinstance(held := of(owner), HeldTuple):
-            return HeldTuple(held.first[start:], held.last) if start <= len(held.first) else _ANY_TUPLE
+            if start <= len(held.first):
+                return replace(held, first=held.first[start:])
+            return HeldTuple((), (), held.at(start) or Scalar.BYTEARRAY)
+        case e.Call("STRSPLIT" | "REGEX_EXTRACT_ALL"):
+            return _TEXTS
+        case e.Call("STRSPLITTOBAG"):
+            return HeldBag(_TEXTS)
+        case e.Call("BagToTuple", (bag,)) if isinstance(held := _item(of(bag)), HeldTuple):
+            return HeldTuple((), (), _the_same(held.every))
         case e.Padded(owner) if isinstance(held := of(owner), HeldTuple):
             return held if held.last is not None else HeldTuple(held.first, ())
         case e.Conditional(_, one, other) | e.Coalesce(one, other):
             return _either(of(one), of(other))
         case e.MakeBag(items):
             return HeldBag(_any_of(map(of, items)))
-        case e.MakeMap(_, values):
-            return HeldMap(_any_of(map(of, values)))
-        case e.Lookup(owner) if isinstance(held := of(owner), HeldMap):
-            return held.value
+        case e.MakeMap(keys, values):
+            texts, each = [key.text for key in keys if isinstance(key, e.Literal)], list(map(of, values))
+            return HeldMap(_any_of(each), tuple(zip(texts, each, strict=True)) if len(texts) == len(keys) else ())
+        case e.Lookup(owner, key) if isinstance(held := of(owner), HeldMap):
+            return dict(held.by_key).get(key, held.value)
         case e.BagMap(bag, body):
             return HeldBag(_held(body, row, _item(of(bag))))
         case e.BagFilter(bag) | e.BagSort(bag) | e.BagDistinct(bag) | e.BagLimit(bag) | e.BagPrefix(bag):
@@ -136,8 +173,15 @@ def _item(bag: Held) -> Held:
 def _spliced(one: HeldTuple, part: Held) -> HeldTuple:
     other = part if isinstance(part, HeldTuple) else _ANY_TUPLE
     if one.last is None:
-        return HeldTuple((*one.first, *other.first), other.last)
-    return HeldTuple(one.first, (*one.last, *other.first) if other.last is None else other.last)
+        return replace(other, first=(*one.first, *other.first))
+    if other.last is None:
+        return replace(one, last=(*one.last, *other.first))
+    return HeldTuple(one.first, other.last, _the_same([one.rest, *one.last, *other.first, other.rest]))
+
+
+def _the_same(choices: Iterable[Held]) -> Held:
+    kinds = set(choices) - {None}
+    return kinds.pop() if len(kinds) == 1 else Scalar.BYTEARRAY
 
 
 def _any_of(choices: Iterable[Held]) -> Held:
@@ -153,7 +197,9 @@ def _either(one: Held, other: Held) -> Held:
         case HeldTuple(), HeldTuple():
             widths = {len(one.first), len(other.first)}
             first = tuple(_either(one.at(index), other.at(index)) for index in range(max(widths)))
-            return HeldTuple(first, None if one.last is None and other.last is None and len(widths) == 1 else ())
+            if one.last is None and other.last is None and len(widths) == 1:
+                return HeldTuple(first)
+            return HeldTuple(first, (), _the_same([one.at(len(first)), other.at(len(first))]))
         case HeldBag(), HeldBag():
             return HeldBag(_either(one.item, other.item))
         case HeldMap(), HeldMap():
@@ -172,6 +218,33 @@ def _declared(type_: Type) -> Held:
         case MapType(value):
             return HeldMap(_declared(value))
     return type_
+
+
+def _refined(type_: Type, held: Held) -> Type:
+    match type_, held:
+        case Scalar.BYTEARRAY | TupleType(None), _ if type_ is Scalar.BYTEARRAY or isinstance(held, HeldTuple):
+            return _type(held)
+        case TupleType(fields), HeldTuple() if fields:
+            return tuple_of(*(_refined(field.type, held.at(index)) for index, field in enumerate(fields)))
+        case BagType(item), HeldBag() if isinstance(refined := _refined(item, held.item), TupleType):
+            return BagType(refined)
+        case MapType(value), HeldMap():
+            return MapType(_refined(value, held.value))
+    return type_
+
+
+def _hidden(type_: Type, held: Held) -> Iterator[Held]:
+    """What each bytearray of a type holds."""
+    match type_, held:
+        case TupleType(None), HeldTuple():
+            yield from held.every
+        case TupleType(fields), HeldTuple() if fields:
+            for index, field in enumerate(fields):
+                yield from _hidden(field.type, held.at(index))
+        case (BagType(inner), HeldBag(its)) | (MapType(inner), HeldMap(its)):
+            yield from _hidden(inner, its)
+        case _ if holds(type_, [Scalar.BYTEARRAY]):
+            yield Scalar.BYTEARRAY
 
 
 def _type(held: Held) -> Type:

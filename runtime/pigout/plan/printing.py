@@ -1,7 +1,8 @@
 """Rows that Pig prints although they do not fit their schema, which it never checks.
 
-FLATTEN with AS names an open tuple's fields without cutting it, and CUBE puts the text `unknown` in a field of any
-type. A node's columns hold what fits; what is printed is worked out anew for each output.
+AS names the fields of a flattened open tuple or of a command's line without cutting it, GROUP empties a null tuple,
+and CUBE puts the text `unknown` in a field of any type. A node's columns hold what fits; what is printed is worked
+out anew for each output.
 """
 
 from collections.abc import Mapping, Sequence

@@ -120,7 +120,8 @@ class Relations:
                 return lower_union(operator, [self._input(each, origin) for each in sources], origin)
             case syntax.Group(_, inputs):
                 keyed = [self._keyed(each, origin) for each in inputs]
-                return lower_group(operator, keyed, self._definitions.partitioner(operator.partitioner), origin)
+                chooser = self._definitions.partitioner(operator.partitioner)
+                return self._noted(*lower_group(operator, keyed, chooser, origin))
             case syntax.Join(_, inputs):
                 keyed = [self._keyed(each, origin) for each in inputs]
                 return lower_join(operator, keyed, self._definitions.partitioner(operator.partitioner), origin)
@@ -130,7 +131,7 @@ class Relations:
             case syntax.Rank(_, source):
                 return lower_rank(operator, self._input(source, origin), origin)
             case syntax.Stream(_, source):
-                return lower_stream(operator, self._input(source, origin), self._definitions, origin)
+                return self._noted(*lower_stream(operator, self._input(source, origin), self._definitions, origin))
             case syntax.Cube(_, source):
                 return self._noted(*lower_cube(operator, self._input(source, origin), origin))
         raise AssertionError(operator)

@@ -9,10 +9,11 @@ from pigout.plan.casts import converted
 from pigout.plan.command_files import command_files, inner_path
 from pigout.plan.definitions import Definitions
 from pigout.plan.nodes import Node, Origin
+from pigout.plan.printing import Printed
 from pigout.plan.rows import Relation
 from pigout.plan.schemas import declared_tuple
 from pigout.source import SourceError
-from pigout_streaming.model.expressions import Cast, columns
+from pigout_streaming.model.expressions import Cast, GetField, columns
 from pigout_streaming.model.operators import Pipe, Stream
 from pigout_streaming.model.types import OPEN_TUPLE, Scalar, TupleType
 
@@ -25,7 +26,7 @@ _SERIALIZERS = ("PigStreaming", "PigStorage")
 
 def lower_stream(
     stream: syntax.Stream, relation: Relation, definitions: Definitions, origin: Origin
-) -> tuple[Node, TupleType]:
+) -> tuple[Node, TupleType, Printed | None]:
     command = _definition(stream.command, definitions)
     words = _words(command.command)
     schema = declared_tuple(stream.schema, OPEN_TUPLE) if stream.schema else OPEN_TUPLE
@@ -35,13 +36,20 @@ def lower_stream(
     if relation.schema.fields is not None:
         text = Scalar.BYTEARRAY
         source = source.project((c if c.type == text else Cast(c, text) for c in columns(source.types)), origin)
-    width = len(schema.fields) if schema.fields else None
+    is_typed = any(field.type != Scalar.BYTEARRAY for field in schema.fields or ())
+    width = len(schema.fields or ()) if is_typed else None
     node = Node(
         Stream(" ".join(words), width, *pipes, files, _variables(definitions.environment.properties)), (source,), origin
     )
-    if schema.fields:
-        node = node.project(map(converted, columns(node.types), (field.type for field in schema.fields)))
-    return node, schema
+    if not schema.fields:
+        return node, schema, None
+    if is_typed:
+        return node.project(map(converted, columns(node.types), (each.type for each in schema.fields))), schema, None
+    # With nothing to cast, Pig names the fields of a line and leaves it as wide as it is.
+    [line] = columns(node.types)
+    fields = [GetField(line, index) for index in range(len(schema.fields))]
+    uncut = node.project([*fields, line])
+    return node.project(fields), schema, Printed(uncut, columns(uncut.types)[-1])
 
 
 def _definition(command: syntax.Text | syntax.Name, definitions: Definitions) -> syntax.DefineCommand:

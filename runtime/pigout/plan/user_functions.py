@@ -55,8 +55,10 @@ class UserCode:
                 arguments = row.expand(syntax.Range(span, None, None))
         if row:
             # In Pig a value keeps its type in a row, tuple or map that declares none.
+            texts = [index for index, each in enumerate(arguments) if row.lineage.hides_only_text(each.expr)]
+            function = replace(function, texts=tuple(texts))
             arguments = [
-                Value(held := row.lineage.revealed(each.expr), held.type) if isinstance(each, Value) else each
+                Value(held := row.lineage.wholly_revealed(each.expr), held.type) if isinstance(each, Value) else each
                 for each in arguments
             ]
         return Value(self._applied(function, offer, arguments, result.type, span), result.type, result.name)

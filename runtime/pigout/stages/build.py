@@ -15,7 +15,7 @@ from pigout.stages.breakers import Breakers
 from pigout.stages.flows import Flow
 from pigout.stages.lowering import Lowering
 from pigout.stages.run_plan import Commit, Output, Printout, RunPlan, StageWork, Work
-from pigout_streaming.model.expressions import Cast, columns
+from pigout_streaming.model.expressions import Cast, Dumped, columns
 from pigout_streaming.model.formats import PigStorage, overwrites, takes_text
 from pigout_streaming.model.operators import Project
 from pigout_streaming.model.stage import UserOutput
@@ -56,7 +56,7 @@ def build_run_plan(
             outputs.setdefault(sites[action], []).append(Output(staging, store.location.path, overwrites(store.format)))
         else:
             folder = breakers.scratch(sites[action], f"dump{number}")
-            _write(breakers, [_as_text(flow) for flow in flows[action]], folder, UserOutput(PigStorage()))
+            _write(breakers, [_dumped(flow) for flow in flows[action]], folder, UserOutput(PigStorage()))
             prints.append(Printout(sites[action], folder))
     stages = [stage.finish(script.shipment) for stage in breakers.stages]
     if time_zone := script.properties.get(TIME_ZONE):
@@ -93,6 +93,10 @@ def _as_text(flow: Flow) -> Flow:
         return flow
     values = (each if each.type == Scalar.BYTEARRAY else Cast(each, Scalar.BYTEARRAY) for each in columns(flow.types))
     return flow.then(Project(tuple(values)), flow.label, flow.expected_bytes)
+
+
+def _dumped(flow: Flow) -> Flow:
+    return flow.then(Project(tuple(map(Dumped, columns(flow.types)))), flow.label, flow.expected_bytes)
 
 
 def _write(breakers: Breakers, flows: Sequence[Flow], folder: str, encoding: UserOutput) -> None:

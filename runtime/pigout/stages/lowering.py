@@ -33,6 +33,8 @@ _PAIRS_A_BYTE = 16
 """So many bytes of a CROSS, which is made and used on the spot, are as much work as one byte of a shuffle."""
 _WORTH_DEALING_OUT = 16e6
 """Mappers are counted by their input, so a CROSS with more work than that input, and than this, needs reducers."""
+_SORTED_FOR_FREE = 1e6
+"""Pig's merge join gives its rows in key order. So does one of this many bytes, which a single reducer makes."""
 
 
 class Lowering:
@@ -68,7 +70,11 @@ class Lowering:
             case Join(hint="replicated", keep="inner" | "left"):
                 return self._in_each(node, op, self._in_mappers(inputs[0]), self._breakers.side_input(inputs[1]))
             case Join(left_keys, right_keys):
-                return self._in_reducers(node, op, inputs, [_by_key(node, left_keys), _by_key(node, right_keys)])
+                flows = self._in_reducers(node, op, inputs, [_by_key(node, left_keys), _by_key(node, right_keys)])
+                if op.hint != "merge" or sum(self._sizes[each].bytes for each in node.inputs) > _SORTED_FOR_FREE:
+                    return flows
+                in_key_order = Sort(left_keys, (False,) * len(left_keys))
+                return [flow.then(in_key_order, flow.label, flow.expected_bytes) for flow in flows]
             case Group(keys):
                 return self._in_reducers(node, op, inputs, [_by_key(node, (key,)) for key in keys])
             case Aggregate(key_count) if self._needs_no_shuffle(node, inputs[0], key_count):

@@ -80,8 +80,11 @@ def _top(descending: bool, name: str, arguments: Sequence[Value]) -> Value:
         case _:
             raise misfit(name, arguments, "(int, int, bag)")
     if isinstance(count, Literal) and count.text is not None and count.text.isdecimal():
-        return Value(BagLimit(ordered, int(count.text)), bag.type, bag.name)
-    return Value(called("TOP", [ordered, cast(count, Scalar.INT)], bag.type).expr, bag.type, bag.name)
+        best: Expr = BagLimit(ordered, int(count.text))
+    else:
+        best = called("TOP", [ordered, cast(count, Scalar.INT)], bag.type).expr
+    # Pig's bag is a heap, which starts with the worst tuple that it kept.
+    return Value(_by_column(name, best, cast(column, Scalar.INT), not descending), bag.type, bag.name)
 
 
 def _configure_top(settings: Settings) -> Binder:

@@ -7,6 +7,7 @@ from pigout_streaming.builtins.function import Failed, Function, Invocation, Wri
 from pigout_streaming.builtins.signatures import as_text, called, misfit
 from pigout_streaming.model.expressions import BagDistinct, BagMap, GetField, Item, MakeTuple, bag_type
 from pigout_streaming.model.types import BagType, Field, MapType, Scalar, TupleType, tuple_of
+from pigout_streaming.sql.map_order import in_hash_order
 
 _ENTRIES = "map entries"
 
@@ -20,7 +21,8 @@ def map_entries(value: Value) -> Value:
 
 def _entries_sql(invocation: Invocation) -> str:
     (owner,) = invocation.arguments
-    return f"list_transform(map_entries({owner}), lambda entry: struct_pack(f0 := entry.key, f1 := entry.value))"
+    entries = f"list_transform(map_entries({owner}), lambda entry: struct_pack(f0 := entry.key, f1 := entry.value))"
+    return in_hash_order(entries, owner)
 
 
 def _keys(name: str, arguments: Sequence[Value]) -> Value:

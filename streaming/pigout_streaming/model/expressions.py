@@ -49,6 +49,16 @@ class Cast(Expression, frozen=True):
     type: Type
 
 
+class Dumped(Expression, frozen=True):
+    """The text that DUMP shows for a value. Only its maps differ from those of a cast to bytearray."""
+
+    value: Expr
+
+    @property
+    def type(self) -> Type:
+        return Scalar.BYTEARRAY
+
+
 class Arithmetic(Expression, frozen=True):
     operator: typing.Literal["+", "-", "*", "/", "%"]
     left: Expr
@@ -318,7 +328,7 @@ class Count(Expression, frozen=True):
 
 
 Expr: TypeAlias = (
-    Column | Item | Literal | Cast | Call | UserCall | Fail
+    Column | Item | Literal | Cast | Dumped | Call | UserCall | Fail
     | Arithmetic | Negate | Compare | And | Or | Not | IsNull | Conditional | Coalesce
     | GetField | MakeTuple | Splice | Tail | Padded | MakeBag | MakeMap | Lookup
     | BagFilter | BagMap | BagFlatMap | BagDistinct | BagSort | BagLimit | BagPrefix | BagPairs | Fold | Count

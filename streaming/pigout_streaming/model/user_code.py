@@ -47,6 +47,8 @@ class UserFunction(Struct, frozen=True, tag=True, tag_field="kind"):
     """What to call on an instance of the class."""
     spread: tuple[int, ...] = ()
     """The positions of the open tuples whose fields are each an argument."""
+    texts: tuple[int, ...] = ()
+    """The positions of the arguments whose open tuples hold chararrays."""
     declares_float: bool = False
     """Whether its schema has a float, which Jython returns as a double."""
 

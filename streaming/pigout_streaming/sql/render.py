@@ -1,19 +1,20 @@
-"""The text that PigStorage writes for a value."""
+"""The text that PigStorage writes for a value, or that DUMP shows."""
 
 from pigout_streaming.model.types import BagType, MapType, Scalar, TupleType, Type, holds
 from pigout_streaming.sql.java_reals import double_text, float_text
+from pigout_streaming.sql.map_order import in_hash_order
 from pigout_streaming.sql.scope import Scope
 from pigout_streaming.sql.tuples import get_field, unless_null
 
 
-def render_bytes(scope: Scope, value: str, type_: Type) -> str:
+def render_bytes(scope: Scope, value: str, type_: Type, *, dumped: bool = False) -> str:
     """`value` must be cheap to repeat."""
     if type_ is Scalar.BYTEARRAY:
         return value
     # DuckDB cannot join a list of blobs, so raw bytes travel as the \xNN escapes of its casts to and from text.
     if holds(type_, [Scalar.BYTEARRAY]):
-        return f"({_text(scope, value, type_, escaped=True)})::BLOB"
-    return f"encode({_text(scope, value, type_, escaped=False)})"
+        return f"({_text(scope, value, type_, dumped, escaped=True)})::BLOB"
+    return f"encode({_text(scope, value, type_, dumped, escaped=False)})"
 
 
 def render_scalar(scope: Scope, value: str, type_: Scalar) -> str:
@@ -49,9 +50,9 @@ def _scientific(text: str) -> str:
     return f"CASE WHEN {is_single} THEN {single} ELSE {digits} END || {exponent}"
 
 
-def _text(scope: Scope, value: str, type_: Type, escaped: bool) -> str:
+def _text(scope: Scope, value: str, type_: Type, dumped: bool, escaped: bool) -> str:
     def part(inner: Scope, sql: str, part_type: Type) -> str:
-        return _text(inner, sql, part_type, escaped)
+        return _text(inner, sql, part_type, dumped, escaped)
 
     def joined(brackets: str, items: str) -> str:
         return unless_null(value, f"concat('{brackets[0]}', list_string_agg({items}), '{brackets[1]}')")
@@ -71,25 +72,22 @@ def _text(scope: Scope, value: str, type_: Type, escaped: bool) -> str:
         case BagType(item):
             # A bag's null tuple stands for Pig's tuple of one null, which a wider type cannot hold.
             return joined("{}", scope.each(value, lambda inner, each: f"coalesce({part(inner, each, item)}, '()')"))
-        case MapType(value_type):
-
-            def entry(inner: Scope, each: str) -> str:
-                key = part(inner, f"({each}).key", Scalar.CHARARRAY)
-                return f"concat({key}, '#', {part(inner, f'({each}).value', value_type)})"
-
-            entries = scope.each(f"map_entries({value})", entry)
-            return joined("[]", f"list_select({entries}, {_hash_order(scope, value)})")
+        case MapType():
+            return _map_text(scope, value, type_, dumped, escaped, as_java=False)
 
 
-def _hash_order(scope: Scope, value: str) -> str:
-    """The positions of a map's entries, in the order of a java.util.HashMap that they were put into."""
-    buckets = f"(1::BIGINT << ceil(log2(greatest(cardinality({value}), 12) / 0.75))::BIGINT)"
-    surrogates = "31 * (55232 + (code >> 10)) + 56320 + (code & 1023)"
-    step = f"lambda total, code: CASE WHEN code < 65536 THEN 31 * total + code ELSE 961 * total + {surrogates} END"
+def _map_text(scope: Scope, value: str, type_: MapType, dumped: bool, escaped: bool, as_java: bool) -> str:
+    """DUMP leaves a map that is directly in another to Java, which spells it `{a=1, b=null}`."""
 
-    def place(inner: Scope, key: str, position: str) -> str:
-        codes = inner.each(f"string_split({key}, '')", lambda _, letter: f"greatest(unicode({letter}), 0)::BIGINT")
-        code = inner.bind(f"list_reduce({codes}, {step} & {2**32 - 1}, 0::BIGINT)")
-        return f"((xor({code}, {code} >> 16) & ({buckets} - 1)) << 32) + {position}"
+    def entry(inner: Scope, each: str) -> str:
+        key, held = _text(inner, f"({each}).key", Scalar.CHARARRAY, dumped, escaped), f"({each}).value"
+        if dumped and isinstance(type_.value, MapType):
+            text = _map_text(inner, held, type_.value, dumped, escaped, as_java=True)
+        else:
+            text = _text(inner, held, type_.value, dumped, escaped)
+        return f"concat({key}, '=', coalesce({text}, 'null'))" if as_java else f"concat({key}, '#', {text})"
 
-    return f"list_grade_up(list_transform(map_keys({value}), {scope.indexed_function(place)}))"
+    entries = in_hash_order(scope.each(f"map_entries({value})", entry), value, is_copy=dumped)
+    if as_java:
+        return unless_null(value, f"concat('{{', array_to_string({entries}, ', '), '}}')")
+    return unless_null(value, f"concat('[', list_string_agg({entries}), ']')")

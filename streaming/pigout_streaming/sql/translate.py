@@ -22,6 +22,7 @@ from pigout_streaming.sql.division import is_not_zero, quotient, remainder
 from pigout_streaming.sql.folds import fold_list
 from pigout_streaming.sql.literals import failure, literal_sql, null_literal, text_literal
 from pigout_streaming.sql.read_nested import NestedText
+from pigout_streaming.sql.render import render_bytes
 from pigout_streaming.sql.scope import Scope
 from pigout_streaming.sql.traits import Trait, Traits, is_cheap
 from pigout_streaming.sql.tuples import get_field, make_tuple
@@ -74,6 +75,8 @@ class Translator:
                 return f"({literal_sql(expression)})"
             case e.Cast():
                 return self._cast(expression)
+            case e.Dumped(value):
+                return f"({render_bytes(self.scope, self.reference(value), value.type, dumped=True)})"
             case e.Call(_, arguments, type_):
                 call = builtins.call_sql(expression, [self.reference(each) for each in arguments], self.scope.python)
                 return f"CAST({call} AS {sql_type(type_)})"

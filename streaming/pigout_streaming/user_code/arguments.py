@@ -69,8 +69,10 @@ _CHANGES: dict[Convention, dict[Scalar, Change]] = {
 }
 
 
-def argument_values(column: pa.ChunkedArray, type_: Type, convention: Convention) -> list[Any]:
+def argument_values(column: pa.ChunkedArray, type_: Type, convention: Convention, *, is_text: bool) -> list[Any]:
     values, changes = python_values(column, type_), _CHANGES.get(convention, {})
+    if is_text:
+        changes = {**changes, Scalar.BYTEARRAY: bytes.decode}
     if not holds(type_, tuple(changes)):
         return values
     return list(map(_changer(type_, changes), values))

@@ -37,7 +37,10 @@ class Caller:
     def _rows(self, columns: Sequence[pa.ChunkedArray], convention: Convention) -> list[tuple[Any, ...]]:
         if not self.parameters:
             return [()] * len(columns[0])
-        values = [argument_values(*each, convention) for each in zip(columns, self.parameters, strict=True)]
+        values = [
+            argument_values(column, type_, convention, is_text=index in self.function.texts)
+            for index, (column, type_) in enumerate(zip(columns, self.parameters, strict=True))
+        ]
         rows = list(zip(*values, strict=True))
         return [_spread(row, self.function.spread) for row in rows] if self.function.spread else rows
 
