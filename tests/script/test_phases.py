@@ -120,3 +120,10 @@ def test_a_store_that_need_not_wait_shares_the_first_batch(sites):
     script = "r = FOREACH x GENERATE RANDOM(); y = LOAD 'p'; STORE r INTO 'p'; STORE y INTO 'q'; STORE r INTO 's';"
     sites.submit(LOAD + script)
     assert sorted(sites.lines("a/p")) == sorted(sites.lines("a/q")) == sorted(sites.lines("a/s"))
+
+
+def test_the_shortcuts_of_pigs_shell(sites):
+    sites.write("a/in", "1\n")
+    script = "a = LOAD 'in' AS (k:int); b = FOREACH a GENERATE 2 AS n; \\d a\n\\de a;\n\\d\n\\de\n\\q\nDUMP a;"
+    assert sites.command("submit", script).out.splitlines() == ["(1)", "a: {k: int}", "(2)", "b: {n: int}"]
+    assert "ILLUSTRATE is not supported" in sites.command("submit", "a = LOAD 'in'; \\i a").err

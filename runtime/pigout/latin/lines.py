@@ -23,10 +23,11 @@ def read_line(line: Token) -> syntax.Written:
             return syntax.Command(span, name, tuple(map(_shell_word, line.words)))
         case _ if name in FILE_COMMANDS:
             return syntax.Command(span, name, tuple(words))
-        case "dump", _:
-            return syntax.Dump(span, syntax.Name(span, "@"))
-        case "describe", _:
-            return syntax.Describe(span, syntax.Name(span, "@"))
+        case "dump" | "describe", [_, extra, *_]:
+            raise SourceError(f"{name.upper()} takes one alias", extra.span)
+        case "dump" | "describe", _:
+            alias = syntax.Name(words[0].span, words[0].value) if words else syntax.Name(span, "@")
+            return syntax.Dump(span, alias) if name == "dump" else syntax.Describe(span, alias)
         case "quit", _:
             return syntax.Quit(span)
         case "set", _:

@@ -47,6 +47,8 @@ _LONG_TEXT = re.compile(LONG_QUOTED)
 _AFTER_ALIAS = re.compile(r"=(?![=>])")
 _AFTER_NAME = {"RANK": ";", "CUBE": ";", "SCALAR_TYPE": ":", "TUPLE": ":", "BAG": ":", "MAP": ":"}
 """What follows one of these words only when it is a name."""
+_SHORTCUTS = {"d": "dump", "de": "describe", "e": "explain", "i": "illustrate", "q": "quit"}
+_SHORTCUT = re.compile(rf"\\({'|'.join(_SHORTCUTS)})\b")
 _NOT_A_COMMAND = re.compile(r"\s*(?:=(?!>)|,)|[ \t]*\(")
 
 
@@ -71,6 +73,8 @@ def next_token(script: Expansion, position: int, fits: Callable[[str], bool]) ->
     text, kind = found[0], found.lastgroup or STRAY
     if kind == "NAME" and (line := _line(script, found, fits)):
         return line
+    if text == "\\" and fits("LINE") and (shortcut := _SHORTCUT.match(script.text, start)):
+        return _with_words(script, _SHORTCUTS[shortcut[1]], *shortcut.span())
     if text == "{" and fits("BODY") and (end := end_of_body(script.text, start)):
         return Token("BODY", text, script.span(start, end), end)
     if text == "'" and fits("LONG_TEXT") and (long := _LONG_TEXT.match(script.text, start)):
@@ -89,12 +93,15 @@ def _line(script: Expansion, first: re.Match[str], fits: Callable[[str], bool]) 
     name = first[0].lower()
     if name not in (*LINE_COMMANDS, "dump", "describe") or _NOT_A_COMMAND.match(script.text, first.end()):
         return None
-    found = words_of_line(script.text, first.end())
-    if not fits("LINE") or (found and name not in LINE_COMMANDS):
-        return None
+    line = _with_words(script, first[0], *first.span())
+    return None if not fits("LINE") or (line.words and name not in LINE_COMMANDS) else line
+
+
+def _with_words(script: Expansion, name: str, start: int, end: int) -> Token:
+    found = words_of_line(script.text, end)
     words = tuple(Token("WORD", each[0], script.span(*each.span()), each.end()) for each in found)
-    end = found[-1].end() if found else first.end()
-    return Token("LINE", first[0], script.span(first.start(), end), end, words)
+    end = found[-1].end() if found else end
+    return Token("LINE", name, script.span(start, end), end, words)
 
 
 def _skip_gap(text: str, position: int) -> int:
