@@ -72,7 +72,7 @@ def test_batches_and_file_commands_across_clusters(cluster, run, tmp_path, agent
     STORE latest INTO '{us.uri("top")}' USING PigStorage(',', '-schema');
     cp {us.uri("top")} {eu.uri("copy")};
     mv {eu.uri("copy")} {eu.uri("moved")};
-    pages = FOREACH (LOAD '{eu.uri("moved")}') GENERATE rank_again, page;
+    pages = FOREACH (LOAD '{eu.uri("moved")}' USING PigStorage(',')) GENERATE rank_again, page;
     DUMP pages;"""
 
     finished = run("submit", "-e", script, cwd=tmp_path)

@@ -121,7 +121,7 @@ def test_a_site_may_name_a_ready_interpreter(cluster, run, tmp_path):
         ({"python": "absent-python", "scratch": "/user/analyst/new"}, "in", ["has no working `absent-python`"]),
         ({"queue": "absent"}, "in", ["site `us`", "unknown queue", "absent", "set the site's `queue`"]),
         ({"mapred": "/absent/mapred"}, "in", ["cannot run `/absent/mapred`", "name it in the site's `mapred`"]),
-        ({}, "in.gz", ["site `us`", "/in.gz failed", "zlib inflate failed"]),
+        ({}, "in.gz", ["site `us`", "/in.gz failed", "not gzip data"]),
     ],
     ids=["no_python", "no_python_at_first_use", "unknown_queue", "no_mapred", "damaged_file"],
 )
