@@ -34,8 +34,9 @@ def _run(job: Job, work: MapWork, attempt: str, database: Database, emit: Emit) 
     sinks: list[PartWriter | ShuffleWriter] = [*writers, *senders]
     wanted = [write.step for write in program.writes] + [send.step for send in program.sends]
     source = batches(files, mapper.input.source, work.splits, warnings)
-    for position, rows in map_batches(job, work, files, database, source, wanted):
-        sinks[position].add(rows)
+    with warnings.as_hints():
+        for position, rows in map_batches(job, work, files, database, source, wanted):
+            sinks[position].add(rows)
     for sender in senders:
         sender.finish()
     return warnings.result(tuple(part for writer in writers for part in writer.finish()), database.take_warnings())
