@@ -14,7 +14,7 @@ _WHOLE = {Scalar.INT, Scalar.LONG}
 def constant_bag(items: Sequence[Value | Spread]) -> Value | None:
     """A bag such as `{(1, null), (2L, 'a')}`, whose fields take their types from all its tuples.
 
-    None for any other bag, and where that would change how a number is printed.
+    A field is a bytearray where one type would change how a number is printed. None for any other bag.
     """
     rows = [item.expr.values for item in items if isinstance(item.expr, MakeTuple)]
     if len(rows) != len(items) or len({len(row) for row in rows}) != 1:
@@ -25,7 +25,7 @@ def constant_bag(items: Sequence[Value | Spread]) -> Value | None:
             return None
         found = {value.type for value in column} - {Scalar.BYTEARRAY} or {Scalar.BYTEARRAY}
         if len(found) > 1 and found != _WHOLE:
-            return None
+            found = {Scalar.BYTEARRAY}
         types.append(Scalar.LONG if found == _WHOLE else found.pop())
     type_ = BagType(tuple_of(*types))
     return Value(MakeBag(tuple(MakeTuple(tuple(map(converted, row, types))) for row in rows), type_), type_)

@@ -6,7 +6,7 @@ from itertools import chain, repeat
 
 from pigout.latin import syntax
 from pigout.plan.casts import converted
-from pigout.plan.generate import Flattened, Generated, bind_generated, generated_row, operands, uncut_row
+from pigout.plan.generate import Flattened, Generated, bind_generated, generated_row, keeping_names, operands, uncut_row
 from pigout.plan.nodes import Node, Origin
 from pigout.plan.ordering import open_width
 from pigout.plan.printing import Printed
@@ -33,7 +33,7 @@ def lower_foreach(
     foreach: syntax.Foreach, source: Node, scope: Scope, origin: Origin
 ) -> tuple[Node, TupleType, Printed | None]:
     """`scope` has the aliases of the block."""
-    bound = [bind_generated(item, scope) for item in foreach.generated]
+    bound = keeping_names([bind_generated(item, scope) for item in foreach.generated])
     values, bags = operands(bound)
     node = source
     if flattens := any(isinstance(each, Flattened) for each in bound):
@@ -53,7 +53,7 @@ def lower_foreach(
     if row.type.fields is None or not any(map(_is_open, bound)):
         return result, row.type, None
     text = uncut_row(bound, values, _opened).expr
-    if any(casts := [cast for item in foreach.generated for cast in _casts(item, scope)]):
+    if any(casts := [cast for item in foreach.generated for cast in _casts(item, scope) or [None]]):
         if not any(map(_is_open, bound[:-1])):
             return result, row.type, None
         text = _cut(text, fields, casts, foreach.span)

@@ -7,13 +7,15 @@ from pigout.latin import syntax
 from pigout.plan.calls import to_flatten
 from pigout.plan.casts import cast, converted
 from pigout.plan.expressions import bind_expression, bind_items
+from pigout.plan.lineage import HeldBag, HeldTuple
 from pigout.plan.rows import Spread, merged_name, tuple_value
 from pigout.plan.schemas import declared_tuple, require_distinct_names
 from pigout.plan.scope import Scope
 from pigout.source import Span
 from pigout_streaming.builtins import map_entries
 from pigout_streaming.builtins.contract import Value
-from pigout_streaming.model.expressions import Expr, GetField
+from pigout_streaming.model.expressions import Expr, GetField, MakeBag, null
+from pigout_streaming.model.traversal import columns_read
 from pigout_streaming.model.types import OPEN_TUPLE, BagType, Field, MapType, Scalar, TupleType, tuple_of
 
 
@@ -24,6 +26,10 @@ class Flattened:
     value: Value
     declared: syntax.TupleDeclaration | None = None
     hides_schema: bool = False
+    is_untyped: bool = False
+    """Pig's schema then has one field for it, however many come out."""
+    is_one_field: bool = False
+    """Whether the schema here does too."""
 
     @property
     def is_bag(self) -> bool:
@@ -36,6 +42,8 @@ class Flattened:
         return schema
 
     def fields(self, tuple_: Expr) -> list[Value | Spread]:
+        if self.is_one_field:
+            return [Value(GetField(tuple_, 0), Scalar.BYTEARRAY, self.value.name)]
         if self.schema.fields is None or self.hides_schema:
             return _named([Spread(converted(tuple_, OPEN_TUPLE))], self.declared)
         prefix = self.value.name or "null"
@@ -55,13 +63,27 @@ def bind_generated(item: syntax.Generated, scope: Scope) -> Generated:
             case [Spread(whole)] if item.schema:
                 return Flattened(Value(whole, OPEN_TUPLE), item.schema)
         return _named(fields, item.schema)
-    value = to_flatten(bind_expression(item.item, scope))
+    value = bind_expression(item.item, scope)
+    if (returned := to_flatten(value)) is not value:
+        return Flattened(returned, item.schema, is_untyped=True)
     if value.type == Scalar.BYTEARRAY:
         return _flattened_bytearray(value, item.schema, scope)
     if isinstance(value.type, MapType):
         # Pig knows no schema for the entries of a map with no value type.
         return Flattened(map_entries(value), item.schema, hides_schema=value.type.value == Scalar.BYTEARRAY)
-    return _named([value], item.schema) if isinstance(value.type, Scalar) else Flattened(value, item.schema)
+    if isinstance(value.type, Scalar):
+        return _named([value], item.schema)
+    return Flattened(value, item.schema, is_untyped=_has_unlike_tuples(value.expr, scope))
+
+
+def _has_unlike_tuples(bag: Expr, scope: Scope) -> bool:
+    """As from `TOBAG(('a', name), ('b', price))`."""
+    if not isinstance(bag, MakeBag) or bag.type.item.fields or not columns_read(bag):
+        return False
+    match scope.row.lineage.held(bag):
+        case HeldBag(HeldTuple(first)):
+            return bool(first)
+    return False
 
 
 def _flattened_bytearray(value: Value, declared: syntax.TupleDeclaration | None, scope: Scope) -> Generated:
@@ -72,7 +94,24 @@ def _flattened_bytearray(value: Value, declared: syntax.TupleDeclaration | None,
         return _named([value], declared)
     item = tuple_of(Scalar.BYTEARRAY) if len(item.fields or ()) == 1 else OPEN_TUPLE
     type_ = BagType(item) if isinstance(held, BagType) else item
-    return Flattened(Value(converted(value.expr, type_), type_), declared)
+    return Flattened(Value(converted(value.expr, type_), type_, value.name), declared, is_untyped=True)
+
+
+def keeping_names(items: Sequence[Generated]) -> list[Generated]:
+    """A flattened bytearray leaves the row with no schema, so that no field is lost, unless that would lose a name."""
+    narrowed = [
+        replace(each, is_one_field=True)
+        if isinstance(each, Flattened) and each.is_untyped and not each.declared
+        else each
+        for each in items
+    ]
+    fields = [field for own in _fields(narrowed, operands(narrowed)[0], _other_fields) for field in own]
+    names = [field.name for field in fields if isinstance(field, Value)]
+    return narrowed if len(names) == len(fields) and any(names) else list(items)
+
+
+def _other_fields(item: Flattened, _: Expr) -> list[Value | Spread]:
+    return [] if item.is_one_field else item.fields(null(item.schema))
 
 
 def operands(items: Sequence[Generated]) -> tuple[list[Expr], list[int]]:

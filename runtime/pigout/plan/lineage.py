@@ -144,6 +144,8 @@ def _held(expression: e.Expr, row: Sequence[Held], item: Held) -> Held:
             return _TEXTS
         case e.Call("STRSPLITTOBAG"):
             return HeldBag(_TEXTS)
+        case e.Call("TOBAG", (fields,)) if isinstance(held := of(fields), HeldTuple):
+            return HeldBag(HeldTuple((_the_same(held.every),)))
         case e.Call("BagToTuple", (bag,)) if isinstance(held := _item(of(bag)), HeldTuple):
             return HeldTuple((), (), _the_same(held.every))
         case e.Padded(owner) if isinstance(held := of(owner), HeldTuple):

@@ -38,6 +38,8 @@ from pigout_streaming.model.types import (
 _KEYS = (Scalar.CHARARRAY, Scalar.BYTEARRAY)
 _MAP_ARGUMENTS = "chararray keys and their values in turn, or one bag of (key, value)"
 
+_EACH_IN_A_TUPLE = "list_transform({0}, lambda field: struct_pack(f0 := field))"
+
 
 def _to_tuple(_: str, arguments: Sequence[Value]) -> Value:
     if not arguments:
@@ -46,16 +48,18 @@ def _to_tuple(_: str, arguments: Sequence[Value]) -> Value:
     return Value(MakeTuple(tuple(argument.expr for argument in arguments)), TupleType(fields))
 
 
-def _to_bag(_: str, arguments: Sequence[Value]) -> Value:
+def _to_bag(name: str, arguments: Sequence[Value]) -> Value:
     item = OPEN_TUPLE
     if _one_type(arguments):
         item = first if isinstance(first := arguments[0].type, TupleType) else tuple_of(first)
+    elif arguments and not any(isinstance(each.type, TupleType) for each in arguments):
+        return _to_bag(name, [Value(cast(each.expr, Scalar.BYTEARRAY), Scalar.BYTEARRAY) for each in arguments])
     items = tuple(_bag_item(argument.expr, item) for argument in arguments)
     return Value(MakeBag(items, BagType(tuple_type(items[0]) if items else item)), BagType(item))
 
 
 def _spread_to_bag(name: str, fields: Value) -> Value:
-    return called(name, [fields.expr], BagType(OPEN_TUPLE))
+    return called(name, [fields.expr], BagType(tuple_of(Scalar.BYTEARRAY)))
 
 
 def _bag_item(value: Expr, item: TupleType) -> Expr:
@@ -97,7 +101,7 @@ def _one_type(values: Sequence[Value]) -> bool:
 
 
 FUNCTIONS = {
-    "TOBAG": Function(_to_bag, in_sql("list_transform({0}, lambda field: [field])"), bind_spread=_spread_to_bag),
+    "TOBAG": Function(_to_bag, in_sql(_EACH_IN_A_TUPLE), bind_spread=_spread_to_bag),
     "TOMAP": Function(_to_map, in_python(_map_of_pairs)),
     "TOTUPLE": Function(_to_tuple, bind_spread=lambda _, fields: Value(fields.expr, OPEN_TUPLE)),
 }
