@@ -10,7 +10,7 @@ from pigout.plan.casts import cast, converted, is_null
 from pigout.plan.constants import constant_bag
 from pigout.plan.describe import type_phrase
 from pigout.plan.failures import required
-from pigout.plan.lineage import HeldBag
+from pigout.plan.held import HeldBag
 from pigout.plan.rows import Row, Spread, tuple_value
 from pigout.plan.schemas import cast_type
 from pigout.plan.scope import Scope

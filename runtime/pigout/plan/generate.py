@@ -7,7 +7,7 @@ from pigout.latin import syntax
 from pigout.plan.calls import to_flatten
 from pigout.plan.casts import cast, converted
 from pigout.plan.expressions import bind_expression, bind_items
-from pigout.plan.lineage import HeldBag, HeldTuple
+from pigout.plan.held import HeldBag, HeldTuple
 from pigout.plan.rows import Spread, merged_name, tuple_value
 from pigout.plan.schemas import declared_tuple, require_distinct_names
 from pigout.plan.scope import Scope

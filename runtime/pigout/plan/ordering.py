@@ -9,7 +9,7 @@ from pigout.plan.casts import converted
 from pigout.plan.describe import type_phrase
 from pigout.plan.expressions import bind_expression
 from pigout.plan.failures import required
-from pigout.plan.lineage import Held, HeldTuple
+from pigout.plan.held import Held, HeldTuple
 from pigout.plan.nodes import Node
 from pigout.plan.rows import Relation, Row, Spread
 from pigout.plan.scope import Scope
