@@ -43,6 +43,17 @@ def _round_doubles(line: str) -> str:
     return re.sub(r"\d+\.\d+", lambda digits: repr(float(f"{float(digits[0]):.9g}")), line)
 
 
+def _entries(pieces: list[str]) -> list[str]:
+    """A piece with no `#` is the rest of a value that holds a comma."""
+    entries = pieces[:1]
+    for piece in pieces[1:]:
+        if "#" in piece:
+            entries.append(piece)
+        else:
+            entries[-1] += f",{piece}"
+    return entries
+
+
 def _sort_collections(line: str) -> str:
     """Sorts the members of each bag and map. Other bracketed text, such as a schema or JSON, keeps its order."""
     stack = [("", [""])]
@@ -52,7 +63,8 @@ def _sort_collections(line: str) -> str:
             stack.append((char, [""]))
         elif opener + char in ("()", "{}", "[]"):
             is_bag = opener == "{" and all(item.startswith("(") for item in items)
-            is_map = opener == "[" and all("#" in item for item in items)
+            if is_map := opener == "[" and "#" in items[0]:
+                items = _entries(items)
             stack.pop()
             stack[-1][1][-1] += opener + ",".join(sorted(items) if is_bag or is_map else items) + char
         elif char == ",":

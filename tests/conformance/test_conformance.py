@@ -1,6 +1,5 @@
 """Every case gives Apache Pig's recorded answer."""
 
-
 import pytest
 
 from tests.conformance.answers import comparable, read_answer

@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 from pigout.cli.main import main as pigout_runtime
+from tests.conformance.answers import comparable
 from tests.conformance.layout import SCRIPT
 from tools.pig_batch import parameter_options, start_pig
 
@@ -29,7 +30,8 @@ class Reference:
             with TemporaryDirectory(prefix="differential-") as name:
                 run = self._pig.run(Path(name, SCRIPT), trial.lay_out(Path(name), federated=False))
                 file.write_text(json.dumps("\n".join(run.causes()) if run.status else trial.answer(Path(name))))
-        return json.loads(file.read_text())
+        kept = json.loads(file.read_text())
+        return kept if isinstance(kept, str) else comparable(trial.case, kept)
 
 
 def own_answer(trial, federated):

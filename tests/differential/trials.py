@@ -1,6 +1,7 @@
 """One seed's script and data, and the comparison of two engines' answers."""
 
 import random
+import re
 from dataclasses import dataclass
 
 from tests.conformance.answers import comparable, read_answer
@@ -38,14 +39,18 @@ def random_trial(seed):
         latest = rng.choice(STATEMENTS)(script, source) or latest
     stored = [latest] if latest.ordered or rng.random() < 0.75 else [latest, rng.choice(script.relations)]
     script.lines += [f"STORE {each.alias} INTO '${name}';" for each, name in zip(stored, OUTPUTS, strict=False)]
-    if any(" = ORDER r" in line or " = RANK " in line for line in script.lines):
-        # Where Pig's sort puts NaN, and which zero it puts first, depends on the order of the input.
-        tables = {
-            name: text.replace("NaN", "8.5").replace("-0.0\t", "-8.5\t").replace("-0.0\n", "-8.5\n")
-            for name, text in tables.items()
-        }
+    tables = {name: _with_defined_answer(text, script) for name, text in tables.items()}
     case = Case("random", str(seed), ("ordered",) * latest.ordered, "\n".join(script.lines) + "\n", ())
     return Trial(case, tables)
+
+
+def _with_defined_answer(table, script):
+    """Pig's shuffle orders NaN inconsistently and ties the two zeros, so its answer would follow the input's order."""
+    text = "\n".join(script.lines)
+    sorts = re.search(r"^r\d+ = (ORDER|RANK) ", text, re.MULTILINE)
+    if sorts or re.search(r" = (JOIN|COGROUP) ", text):
+        table = table.replace("NaN", "8.5")
+    return re.sub(r"-0\.0(?=\s)", "-8.5", table) if sorts else table
 
 
 def _load(script, name):
