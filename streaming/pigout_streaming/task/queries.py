@@ -22,7 +22,8 @@ from pigout_streaming.model.operators import (
     Unnest,
 )
 from pigout_streaming.model.traversal import descendants
-from pigout_streaming.model.types import OPEN_TUPLE, Scalar, Type
+from pigout_streaming.model.types import OPEN_TUPLE, Scalar, Type, holds
+from pigout_streaming.sql.arithmetic import REALS
 from pigout_streaming.sql.compiler import Compiler
 from pigout_streaming.sql.keys import key_terms, value_terms
 from pigout_streaming.sql.types import sql_type
@@ -86,7 +87,7 @@ def query(operator: Operator, inputs: Sequence[Table], compiler: Compiler) -> st
             return _group(operator, inputs, compiler)
         case Aggregate(key_count, foldings):
             terms = terms_of(source.types[:key_count])
-            keys = [_group_key(name, terms) for name in names[:key_count]]
+            keys = [_group_key(names[at], source.types[at], terms) for at in range(key_count)]
             folds = map(compiler.fold, foldings, names[key_count:], source.types[key_count:])
             return f"SELECT {_named([*keys, *folds])} FROM {source.name} AS s GROUP BY {', '.join(terms)}"
         case Sort(keys_, descending, limit):
@@ -112,8 +113,11 @@ def _extended(source: Table, values: Sequence[Expr], compiler: Compiler) -> str:
     return f"({compiler.select([*columns(source.types), *values], source.name)})"
 
 
-def _group_key(name: str, terms: Sequence[str]) -> str:
-    return name if name in terms else f"first({name})"
+def _group_key(name: str, type_: Type, terms: Sequence[str]) -> str:
+    if name in terms:
+        return name
+    # DuckDB's `first` keeps a nested value as a sort key, in which -0.0 becomes 0.0.
+    return f"list({name})[1]" if holds(type_, REALS) else f"first({name})"
 
 
 def _has_null(open_tuple: str) -> str:
@@ -178,7 +182,7 @@ def _group(group: Group, inputs: Sequence[Table], compiler: Compiler) -> str:
         f"coalesce(list(c{3 + index}) FILTER (c2 = {index}), []::{sql_type(item.type)}[])"
         for index, item in enumerate(group.items)
     ]
-    selected = _named([_group_key("c0", terms), *bags])
+    selected = _named([_group_key("c0", group.keys[0].type, terms), *bags])
     if inputs[1:] and group.keys[0].type == OPEN_TUPLE:
         terms = [*terms, f"CASE WHEN {_has_null('c0')} THEN c2 END"]
     return f"SELECT {selected} FROM ({' UNION ALL '.join(stacked)}) GROUP BY {', '.join(terms)}, c1"
