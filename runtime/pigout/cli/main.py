@@ -1,5 +1,6 @@
 """The entry point."""
 
+import gc
 import os
 import sys
 import time
@@ -10,16 +11,21 @@ from pigout.cli.signals import end_at_next_signal
 from pigout.report.terminal import say
 
 _TYPER_INTERRUPTED = 130
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+"""Importing makes many objects and no garbage, and collecting every 700 of them is a tenth of a small run."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Without `arguments`, it takes the process's own, and the process is about to end when it returns."""
+    if arguments is None:
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         try:
             return _run(sys.argv[1:] if arguments is None else arguments, time.monotonic())
         finally:
             if arguments is None:
                 end_at_next_signal()
+                gc.freeze()  # Spares the interpreter a last walk through every module.
     except KeyboardInterrupt:
         say("error: interrupted")
         return 1

@@ -4,10 +4,12 @@ import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import takewhile
 from pathlib import Path
 from typing import TypeAlias
+
+from msgspec.structs import replace
 
 from pigout.errors import UsageError, suggestion
 from pigout.latin import syntax

@@ -1,8 +1,9 @@
 """Makes a syntax node of each rule in grammar.lark."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
+
+from msgspec.structs import replace
 
 from pigout.latin import syntax
 from pigout.latin.constants import read_constant, read_count, read_text

@@ -1,8 +1,10 @@
 """Turns the call of a macro into statements."""
 
+import dataclasses
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from pigout.latin import syntax
 from pigout.latin.parser import parse_text
@@ -34,7 +36,7 @@ def body_of(macro: syntax.Macro, call: syntax.MacroCall, parameters: Mapping[str
         raise SourceError(f"the macro `{name}` returns {gives}, and this call names {len(call.results)}", call.span)
     values = [*(each.value for each in call.arguments), *(each.text for each in call.results)]
     own = {each.text: value for each, value in zip((*macro.parameters, *macro.results), values, strict=True)}
-    source = replace(macro.body.source, call=Call(name, call.span))
+    source = dataclasses.replace(macro.body.source, call=Call(name, call.span))
     return parse_text(substitute(source, {**parameters, **own}, macro.body.start + 1, macro.body.end - 1))
 
 

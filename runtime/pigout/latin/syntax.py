@@ -3,27 +3,25 @@
 from __future__ import annotations
 
 import typing
-from dataclasses import dataclass
 from typing import TypeAlias
+
+from msgspec import Struct
 
 from pigout.source import Span
 from pigout_streaming.model.types import Scalar
 
 
-@dataclass(frozen=True)
-class Syntax:
+class Syntax(Struct, frozen=True):
     span: Span
 
 
-@dataclass(frozen=True)
-class Name(Syntax):
+class Name(Syntax, frozen=True):
     """A field, an alias or a function. `@` is the alias of the latest relation."""
 
     text: str
 
 
-@dataclass(frozen=True)
-class Text(Syntax):
+class Text(Syntax, frozen=True):
     """Quoted text that is not an expression: a path, a hint or a function's setting."""
 
     value: str
@@ -32,25 +30,21 @@ class Text(Syntax):
 # Types
 
 
-@dataclass(frozen=True)
-class FieldDeclaration(Syntax):
+class FieldDeclaration(Syntax, frozen=True):
     name: str | None
     type: DeclaredType | None
 
 
-@dataclass(frozen=True)
-class TupleDeclaration(Syntax):
+class TupleDeclaration(Syntax, frozen=True):
     fields: tuple[FieldDeclaration, ...]
 
 
-@dataclass(frozen=True)
-class BagDeclaration(Syntax):
+class BagDeclaration(Syntax, frozen=True):
     item: TupleDeclaration
     item_name: str | None
 
 
-@dataclass(frozen=True)
-class MapDeclaration(Syntax):
+class MapDeclaration(Syntax, frozen=True):
     value: DeclaredType | None
 
 
@@ -60,61 +54,52 @@ DeclaredType: TypeAlias = Scalar | TupleDeclaration | BagDeclaration | MapDeclar
 # Expressions
 
 
-@dataclass(frozen=True)
-class Position(Syntax):
+class Position(Syntax, frozen=True):
     index: int
 
 
-@dataclass(frozen=True)
-class Constant(Syntax):
+class Constant(Syntax, frozen=True):
     """A scalar, as `Literal` holds it."""
 
     text: str | None
     type: Scalar
 
 
-@dataclass(frozen=True)
-class Range(Syntax):
+class Range(Syntax, frozen=True):
     """`first .. last`. With neither end, it is `*`."""
 
     first: Name | Position | None
     last: Name | Position | None
 
 
-@dataclass(frozen=True)
-class Arithmetic(Syntax):
+class Arithmetic(Syntax, frozen=True):
     operator: typing.Literal["+", "-", "*", "/", "%"]
     left: Expression
     right: Expression
 
 
-@dataclass(frozen=True)
-class Comparison(Syntax):
+class Comparison(Syntax, frozen=True):
     operator: typing.Literal["==", "!=", "<", "<=", ">", ">="]
     left: Expression
     right: Expression
 
 
-@dataclass(frozen=True)
-class Logic(Syntax):
+class Logic(Syntax, frozen=True):
     operator: typing.Literal["and", "or"]
     terms: tuple[Expression, ...]
 
 
-@dataclass(frozen=True)
-class Unary(Syntax):
+class Unary(Syntax, frozen=True):
     operator: typing.Literal["-", "not", "is null", "is not null"]
     value: Expression
 
 
-@dataclass(frozen=True)
-class Matches(Syntax):
+class Matches(Syntax, frozen=True):
     text: Expression
     pattern: Expression
 
 
-@dataclass(frozen=True)
-class Choice(Syntax):
+class Choice(Syntax, frozen=True):
     """CASE, or `?:`, which is a CASE with one branch."""
 
     conditions: tuple[Expression, ...]
@@ -122,34 +107,29 @@ class Choice(Syntax):
     otherwise: Expression | None
 
 
-@dataclass(frozen=True)
-class Cast(Syntax):
+class Cast(Syntax, frozen=True):
     type: DeclaredType
     value: Expression
 
 
-@dataclass(frozen=True)
-class Call(Syntax):
+class Call(Syntax, frozen=True):
     function: Name
     arguments: tuple[Item, ...]
 
 
-@dataclass(frozen=True)
-class Construct(Syntax):
+class Construct(Syntax, frozen=True):
     """`(...)`, `{...}` or `[...]`. A map's items are its keys and values in turn."""
 
     kind: typing.Literal["tuple", "bag", "map", "constant map"]
     items: tuple[Item, ...]
 
 
-@dataclass(frozen=True)
-class Dereference(Syntax):
+class Dereference(Syntax, frozen=True):
     owner: Expression
     fields: tuple[Name | Position, ...]
 
 
-@dataclass(frozen=True)
-class Lookup(Syntax):
+class Lookup(Syntax, frozen=True):
     owner: Expression
     key: str
 
@@ -164,70 +144,60 @@ Item: TypeAlias = Expression | Range
 # Operators
 
 
-@dataclass(frozen=True)
-class Function(Syntax):
+class Function(Syntax, frozen=True):
     """A function with its settings, as USING and DEFINE name it."""
 
     name: Name
     settings: tuple[Text, ...]
 
 
-@dataclass(frozen=True)
-class Load(Syntax):
+class Load(Syntax, frozen=True):
     paths: Text
     function: Function | None
     schema: TupleDeclaration | None
 
 
-@dataclass(frozen=True)
-class Generated(Syntax):
+class Generated(Syntax, frozen=True):
     item: Item
     flatten: bool
     schema: TupleDeclaration | None
 
 
-@dataclass(frozen=True)
-class Foreach(Syntax):
+class Foreach(Syntax, frozen=True):
     input: Input
     block: tuple[Assign, ...]
     generated: tuple[Generated, ...]
 
 
-@dataclass(frozen=True)
-class Filter(Syntax):
+class Filter(Syntax, frozen=True):
     input: Input
     condition: Expression
 
 
-@dataclass(frozen=True)
-class Distinct(Syntax):
+class Distinct(Syntax, frozen=True):
     input: Input
     partitioner: Name | None
     parallel: int | None
 
 
-@dataclass(frozen=True)
-class Order(Syntax):
+class Order(Syntax, frozen=True):
     input: Input
     keys: tuple[tuple[Name | Position | Range, bool], ...]
     """Each key, and whether it descends."""
     parallel: int | None
 
 
-@dataclass(frozen=True)
-class Limit(Syntax):
+class Limit(Syntax, frozen=True):
     input: Input
     count: Expression
 
 
-@dataclass(frozen=True)
-class Union(Syntax):
+class Union(Syntax, frozen=True):
     inputs: tuple[Input, ...]
     on_schema: bool
 
 
-@dataclass(frozen=True)
-class Keyed(Syntax):
+class Keyed(Syntax, frozen=True):
     """An input of GROUP or JOIN. ALL is the key 'all'."""
 
     input: Input
@@ -235,16 +205,14 @@ class Keyed(Syntax):
     inner: bool = False
 
 
-@dataclass(frozen=True)
-class Group(Syntax):
+class Group(Syntax, frozen=True):
     inputs: tuple[Keyed, ...]
     hint: Text | None
     partitioner: Name | None
     parallel: int | None
 
 
-@dataclass(frozen=True)
-class Join(Syntax):
+class Join(Syntax, frozen=True):
     inputs: tuple[Keyed, ...]
     keep: typing.Literal["inner", "left", "right", "full"]
     hint: Text | None
@@ -252,28 +220,24 @@ class Join(Syntax):
     parallel: int | None
 
 
-@dataclass(frozen=True)
-class Cross(Syntax):
+class Cross(Syntax, frozen=True):
     inputs: tuple[Input, ...]
     partitioner: Name | None
     parallel: int | None
 
 
-@dataclass(frozen=True)
-class Dimensions(Syntax):
+class Dimensions(Syntax, frozen=True):
     kind: typing.Literal["cube", "rollup"]
     items: tuple[Item, ...]
 
 
-@dataclass(frozen=True)
-class Cube(Syntax):
+class Cube(Syntax, frozen=True):
     input: Input
     dimensions: tuple[Dimensions, ...]
     parallel: int | None
 
 
-@dataclass(frozen=True)
-class Rank(Syntax):
+class Rank(Syntax, frozen=True):
     """With no keys, it numbers the rows."""
 
     input: Input
@@ -282,14 +246,12 @@ class Rank(Syntax):
     parallel: int | None
 
 
-@dataclass(frozen=True)
-class Sample(Syntax):
+class Sample(Syntax, frozen=True):
     input: Input
     share: Expression
 
 
-@dataclass(frozen=True)
-class Stream(Syntax):
+class Stream(Syntax, frozen=True):
     input: Input
     command: Text | Name
     """The text between backticks, or a name that DEFINE gave."""
@@ -306,51 +268,43 @@ Input: TypeAlias = (
 # Statements
 
 
-@dataclass(frozen=True)
-class Assign(Syntax):
+class Assign(Syntax, frozen=True):
     alias: Name | None
     value: Input
 
 
-@dataclass(frozen=True)
-class Store(Syntax):
+class Store(Syntax, frozen=True):
     input: Input
     path: Text
     function: Function | None
 
 
-@dataclass(frozen=True)
-class Split(Syntax):
+class Split(Syntax, frozen=True):
     input: Input
     branches: tuple[tuple[Name, Expression], ...]
     otherwise: Name | None
     otherwise_keeps_nulls: bool
 
 
-@dataclass(frozen=True)
-class Dump(Syntax):
+class Dump(Syntax, frozen=True):
     input: Input
 
 
-@dataclass(frozen=True)
-class Describe(Syntax):
+class Describe(Syntax, frozen=True):
     alias: Name
 
 
-@dataclass(frozen=True)
-class Define(Syntax):
+class Define(Syntax, frozen=True):
     alias: Name
     function: Function
 
 
-@dataclass(frozen=True)
-class Set(Syntax):
+class Set(Syntax, frozen=True):
     name: Text
     value: Text
 
 
-@dataclass(frozen=True)
-class Pipe(Syntax):
+class Pipe(Syntax, frozen=True):
     """How a command gets or gives its rows."""
 
     file: Text | None
@@ -358,8 +312,7 @@ class Pipe(Syntax):
     function: Function | None
 
 
-@dataclass(frozen=True)
-class DefineCommand(Syntax):
+class DefineCommand(Syntax, frozen=True):
     alias: Name
     command: Text
     ship: tuple[Text, ...] | None
@@ -369,44 +322,38 @@ class DefineCommand(Syntax):
     outputs: tuple[Pipe, ...]
 
 
-@dataclass(frozen=True)
-class Register(Syntax):
+class Register(Syntax, frozen=True):
     path: Text
     language: Name | None
     namespace: Name | None
 
 
-@dataclass(frozen=True)
-class Assert(Syntax):
+class Assert(Syntax, frozen=True):
     input: Input
     condition: Expression
     message: Text | None
 
 
-@dataclass(frozen=True)
-class ShowSetting(Syntax):
+class ShowSetting(Syntax, frozen=True):
     """SET with no value. With no name either, it shows them all."""
 
     name: Text | None
 
 
-@dataclass(frozen=True)
-class Command(Syntax):
+class Command(Syntax, frozen=True):
     """A file command, or `sh`."""
 
     name: str
     words: tuple[Text, ...]
 
 
-@dataclass(frozen=True)
-class Exec(Syntax):
+class Exec(Syntax, frozen=True):
     """Runs what is pending, and then a script that has aliases of its own."""
 
     script: Tree
 
 
-@dataclass(frozen=True)
-class Explain(Syntax):
+class Explain(Syntax, frozen=True):
     alias: Name | None
     script: Tree | None
     as_dot: bool
@@ -423,13 +370,11 @@ Tree: TypeAlias = tuple[Statement, ...]
 # What is gone once a script is assembled
 
 
-@dataclass(frozen=True)
-class Import(Syntax):
+class Import(Syntax, frozen=True):
     path: Text
 
 
-@dataclass(frozen=True)
-class Macro(Syntax):
+class Macro(Syntax, frozen=True):
     name: Name
     parameters: tuple[Name, ...]
     results: tuple[Name, ...]
@@ -437,20 +382,17 @@ class Macro(Syntax):
     """With its braces."""
 
 
-@dataclass(frozen=True)
-class Argument(Text):
+class Argument(Text, frozen=True):
     is_quoted: bool
 
 
-@dataclass(frozen=True)
-class MacroCall(Syntax):
+class MacroCall(Syntax, frozen=True):
     name: Name
     arguments: tuple[Argument, ...]
     results: tuple[Name, ...]
 
 
-@dataclass(frozen=True)
-class Inclusion(Syntax):
+class Inclusion(Syntax, frozen=True):
     """`run`, or with `apart`, `exec`."""
 
     path: Text
@@ -459,14 +401,12 @@ class Inclusion(Syntax):
     apart: bool
 
 
-@dataclass(frozen=True)
-class ExplainScript(Syntax):
+class ExplainScript(Syntax, frozen=True):
     explain: Explain
     script: Inclusion
 
 
-@dataclass(frozen=True)
-class Quit(Syntax):
+class Quit(Syntax, frozen=True):
     pass
 
 

@@ -1,8 +1,9 @@
 """Walks and rewrites syntax trees."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import Any, TypeVar
+
+from msgspec.structs import asdict, astuple, replace
 
 from pigout.latin.syntax import Assign, Name, Split, Syntax
 
@@ -15,7 +16,7 @@ def descendants(root: Syntax | tuple[object, ...]) -> Iterator[Syntax]:
     while pending:
         if isinstance(each := pending.pop(), Syntax):
             yield each
-            pending += reversed(vars(each).values())
+            pending += reversed(astuple(each))
         elif isinstance(each, tuple):
             pending += reversed(each)
 
@@ -26,7 +27,7 @@ def rewritten(root: T, change: Callable[[Syntax], Syntax | None]) -> T:
     if isinstance(root, tuple):
         result = tuple([rewritten(each, change) for each in root])
     elif isinstance(root, Syntax):
-        result = change(root) or replace(root, **{name: rewritten(part, change) for name, part in vars(root).items()})
+        result = change(root) or replace(root, **{name: rewritten(part, change) for name, part in asdict(root).items()})
     same_kind: T = result
     return same_kind
 

@@ -1,8 +1,9 @@
 """Lowers FOREACH to Project and Unnest."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import chain, repeat
+
+from msgspec.structs import replace
 
 from pigout.latin import syntax
 from pigout.plan.casts import converted

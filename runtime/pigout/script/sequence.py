@@ -6,10 +6,11 @@ What reads one of their outputs waits for a later batch.
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeAlias
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from pigout.federation.location import Location
 from pigout.federation.sites import Federation

@@ -19,6 +19,7 @@ def main(descriptor: int) -> None:
     # The only other threads are the allocators', which are made to survive a fork.
     warnings.filterwarnings("ignore", "This process .* is multi-threaded", DeprecationWarning)
     gc.freeze()
+    gc.enable()
     try:
         while descriptors := socket.recv_fds(requests, 1, 1)[1]:
             with socket.socket(fileno=descriptors[0]) as connection:

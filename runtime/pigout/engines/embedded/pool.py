@@ -16,7 +16,7 @@ from collections.abc import Iterator
 
 from pigout.engines.environment import TASK_ENVIRONMENT
 
-_NURSERY = "import sys; from pigout.engines.embedded.nursery import main; main(int(sys.argv[1]))"
+_NURSERY = "import gc, sys; gc.disable(); from pigout.engines.embedded.nursery import main; main(int(sys.argv[1]))"
 
 
 class WorkerLost(Exception):
