@@ -169,3 +169,19 @@ def test_counting_by_a_join_key_needs_no_second_shuffle_unless_the_join_adds_nul
     report = sites.submit(f"STORE (FOREACH (GROUP ({joined}) BY y) GENERATE group, COUNT_STAR($1)) INTO 'out';")
     assert len(report["stages"]) == stages
     assert sorted(sites.lines("a/out")) == ["\t36"] * (keep in ("LEFT", "FULL")) + ["0\t2", "1\t2"]
+
+
+def test_workers_outlive_the_folder_of_the_first_run(tmp_path):
+    (tmp_path / "in").write_text("1\n")
+    program = f"""
+import os, tempfile
+from pigout.cli.main import main
+for memory in (300, 400):  # Another setting makes the workers open another database.
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        open("federation.toml", "w").write(f'[sites.a]\\nroot = "{tmp_path}"\\ntask_memory = "{{memory}}MB"')
+        main(["submit", "-e", "DUMP (LOAD 'in');"])
+"""
+    environment = os.environ | {"PIGOUT_HOME": str(tmp_path / "home")}
+    finished = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
+    assert finished.stdout == "(1)\n(1)\n", finished.stderr

@@ -18,6 +18,7 @@ def main(descriptor: int) -> None:
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     # The only other threads are the allocators', which are made to survive a fork.
     warnings.filterwarnings("ignore", "This process .* is multi-threaded", DeprecationWarning)
+    os.chdir("/")  # Workers outlive the folder that they began in, and DuckDB cannot start in one that is gone.
     gc.freeze()
     gc.enable()
     try:
