@@ -172,16 +172,16 @@ def test_counting_by_a_join_key_needs_no_second_shuffle_unless_the_join_adds_nul
 
 
 def test_workers_outlive_the_folder_of_the_first_run(tmp_path):
-    (tmp_path / "in").write_text("1\n")
+    """The JSON loader opens a database of its own when it is first used."""
+    (tmp_path / "in").write_text('{"n":1}\n' * 500)
     program = f"""
 import os, tempfile
 from pigout.cli.main import main
-for memory in (300, 400):  # Another setting makes the workers open another database.
+for loader in ("TextLoader()", "JsonLoader('n:int')"):
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        open("federation.toml", "w").write(f'[sites.a]\\nroot = "{tmp_path}"\\ntask_memory = "{{memory}}MB"')
-        main(["submit", "-e", "DUMP (LOAD 'in');"])
+        main(["submit", "-e", "DUMP (LIMIT (LOAD '{tmp_path}/in' USING " + loader + ") 1);"])
 """
     environment = os.environ | {"PIGOUT_HOME": str(tmp_path / "home")}
     finished = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
-    assert finished.stdout == "(1)\n(1)\n", finished.stderr
+    assert finished.stdout == '({"n":1})\n(1)\n', finished.stderr
