@@ -42,8 +42,9 @@ def test_sigterm_fails_what_is_pending_and_deregisters(cluster, start_agent, coo
     assert agent.process.wait(PATIENCE) == 0
     assert cluster.znodes() == ["/sites", "/sites/a", "/sites/a/replies", "/sites/a/requests"]
     assert "no agent is registered" in in_background(agents.send, "a", Cancel(plan.run)).result(PATIENCE).message
-    served, inspected, staged, stopped = (line.split(" ", 2)[2] for line in agent.log().splitlines())
+    served, peeked, inspected, staged, stopped = (line.split(" ", 2)[2] for line in agent.log().splitlines())
     assert served == f"site `a` is served through ZooKeeper at {cluster.zookeeper}"
+    assert peeked.startswith("Peek -> Peeked in ")
     assert inspected.startswith("Inspect -> Inspection in ")
     assert staged.startswith(f"run {plan.run}: RunStage s1 -> Failed in ")
     assert stopped == "stopped"

@@ -172,16 +172,20 @@ def test_counting_by_a_join_key_needs_no_second_shuffle_unless_the_join_adds_nul
 
 
 def test_workers_outlive_the_folder_of_the_first_run(tmp_path):
-    """The JSON loader opens a database of its own when it is first used."""
-    (tmp_path / "in").write_text('{"n":1}\n' * 500)
+    """BinStorage opens a database of its own when it first has to cast a value."""
+    (tmp_path / "in").write_text("1\n")
+    scripts = [
+        f"STORE (FOREACH (LOAD '{tmp_path}/in' AS (n:int)) GENERATE ['k', n]) INTO '{tmp_path}/bin' USING BinStorage;",
+        f"DUMP (LOAD '{tmp_path}/bin' USING BinStorage() AS (m:map[]));",
+    ]
     program = f"""
 import os, tempfile
 from pigout.cli.main import main
-for loader in ("TextLoader()", "JsonLoader('n:int')"):
+for script in {scripts!r}:
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        main(["submit", "-e", "DUMP (LIMIT (LOAD '{tmp_path}/in' USING " + loader + ") 1);"])
+        main(["submit", "-e", script])
 """
     environment = os.environ | {"PIGOUT_HOME": str(tmp_path / "home")}
     finished = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
-    assert finished.stdout == '({"n":1})\n(1)\n', finished.stderr
+    assert finished.stdout == "([k#1])\n", finished.stderr
