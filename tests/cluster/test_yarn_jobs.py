@@ -78,7 +78,8 @@ def test_a_job_with_containers_of_its_own(cluster, run, tmp_path):
     assert stage["counters"]["Job Counters: Data-local map tasks"] == 2
     assert f"{stage['job']} map 100%" in finished.err
     job = application(us, stage["job"])
-    assert (job["name"], job["queue"].removeprefix("root.")) == ("it's $(a) name", "reports")
+    # As in Pig, SET keeps the backslash.
+    assert (job["name"], job["queue"].removeprefix("root.")) == (r"it\'s $(a) name", "reports")
 
 
 def test_a_small_stage_runs_in_the_agent_and_mixes_with_an_embedded_site(cluster, run, tmp_path):
